@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+
+/** In the order of the help. Each module defines one command, and imports server code only when it runs. */
+export const COMMANDS: Record<string, () => Promise<{ define: (command: Command) => void }>> = {
+  // Reading
+
+  // Calibration
+
+  // Exports
+
+  // Drives
+
+  // Raw GNSS
+
+  // Simulation and noise
+
+  // The backend
+
+  // Its clients
+
+  // Its upkeep
+};

@@ -1,0 +1,41 @@
+import { mkdirSync, readFileSync, writeFileSync, closeSync, openSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { PlumblineError } from "@plumbline/contracts/errors";
+import type { LogFile } from "@plumbline/logs/recording";
+
+const REASONS: Partial<Record<string, string>> = {
+  ENOENT: "there is no such file. Check the path",
+  EISDIR: "it is a folder. Name a file",
+  ENOTDIR: "a part of that path is not a folder. Check the path",
+  EEXIST: "a part of that path is not a folder. Check the path",
+  EACCES: "permission denied. Check who may open it",
+  ENOSPC: "the disk is full. Make room",
+  ERR_FS_FILE_TOO_LARGE: "it is larger than 2 GiB. Split it",
+};
+
+/** Turns a failure of the file system into bad input that names the path. */
+export function onFile<Result>(verb: "read" | "write", path: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    const { code, message, syscall } = error as NodeJS.ErrnoException;
+    const reason = REASONS[code ?? ""] ?? (syscall ? message : undefined);
+    if (!reason) throw error;
+    throw new PlumblineError(`cannot-${verb}`, `Cannot ${verb} ${path}: ${reason}.`, { file: path });
+  }
+}
+
+export const readLogFile = (path: string): LogFile => ({ name: basename(path), bytes: onFile("read", path, () => readFileSync(path)) });
+
+/** Writes text, or a table chunk by chunk, and makes the folders on the way. */
+export function writeOutput(path: string, content: string | Iterable<string | Uint8Array>): void {
+  onFile("write", path, () => {
+    mkdirSync(dirname(path), { recursive: true });
+    const file = openSync(path, "w");
+    try {
+      for (const chunk of typeof content === "string" ? [content] : content) writeFileSync(file, chunk);
+    } finally {
+      closeSync(file);
+    }
+  });
+}

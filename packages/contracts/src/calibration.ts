@@ -1,0 +1,108 @@
+import * as Type from "typebox/type";
+import type { Static } from "typebox/type";
+import { Interval, matrix, nullable, triple, Warning } from "./common.ts";
+
+export const Grade = Type.Enum(["consumer", "automotive", "tactical"], {
+  description: "The class of sensor, which sets the priors (default: consumer, the widest)",
+});
+export type Grade = Static<typeof Grade>;
+
+export const Method = Type.Enum(["iterated", "classic"], { description: "The estimator (default: iterated)" });
+export type Method = Static<typeof Method>;
+
+/** Where a still log was recorded. The default is the log's own fix, else standard gravity. */
+export const PlaceOptions = Type.Partial(
+  Type.Object({
+    latitude: Type.Number({ minimum: -90, maximum: 90, "x-value": "deg", description: "Where the log was recorded, for local gravity and Earth rate" }),
+    height: Type.Number({ minimum: -12000, maximum: 50000, "x-value": "m", description: "The height there" }),
+    gravity: Type.Number({ minimum: 9, maximum: 10.5, "x-value": "m/s²", description: "Local gravity, if known" }),
+  }),
+);
+export type PlaceOptions = Static<typeof PlaceOptions>;
+
+export const CalibrateOptions = Type.Partial(Type.Object({ grade: Grade, method: Method, ...PlaceOptions.properties }));
+export type CalibrateOptions = Static<typeof CalibrateOptions>;
+
+export const Verdict = Type.Enum(["good", "partial", "rejected"], {
+  description: "partial: some parameters were not observed; rejected: do not use",
+});
+export type Verdict = Static<typeof Verdict>;
+
+const TriadCounts = Type.Object({
+  scale: Type.Number({ description: "SI per count" }),
+  offset: triple("Counts"),
+});
+export type TriadCounts = Static<typeof TriadCounts>;
+
+const Counts = nullable(
+  Type.Object({ accel: TriadCounts, gyro: TriadCounts }, { description: "For a log in raw counts: SI = scale × (count − offset)" }),
+);
+const accelErrors = { bias: triple("m/s²"), matrix: matrix("Scale and cross-coupling, upper triangular") };
+const gyroErrors = { bias: triple("rad/s"), matrix: matrix("Scale and cross-coupling") };
+const gSensitivity = matrix("(rad/s) / (m/s²)");
+const Format = Type.Literal("plumbline.calibration/1");
+const BeforeAndAfter = Type.Object({ before: Type.Number(), after: Type.Number() });
+
+/** measured accel = bias + (I + matrix) f; measured gyro = bias + (I + matrix) ω + gSensitivity f */
+export const Calibration = Type.Object({
+  format: Format,
+  verdict: Verdict,
+  message: Type.String({ description: "The verdict in words, and what to do next" }),
+  method: Method,
+  grade: Grade,
+  gravity: Type.Number({ description: "The local gravity that was assumed, m/s²" }),
+  temperatureC: nullable(Type.Number({ description: "The log's mean temperature" })),
+  counts: Counts,
+  accel: Type.Object({ ...accelErrors, noiseDensity: triple("m/s²/√Hz"), sigma: Type.Object(accelErrors) }),
+  gyro: Type.Object({
+    ...gyroErrors,
+    gSensitivity,
+    noiseDensity: triple("rad/s/√Hz"),
+    sigma: Type.Object({ ...gyroErrors, gSensitivity }),
+  }),
+  unobserved: Type.Array(Type.String(), { description: "Parameters whose σ is still above half their prior's" }),
+  poses: Type.Array(Interval, { description: "The still intervals" }),
+  fit: Type.Object({ gravityRmsMg: BeforeAndAfter, carriedAngleRmsDeg: BeforeAndAfter }),
+  poseFits: Type.Array(
+    Type.Object({
+      up: triple("The unit vector that pointed up, in sensor axes"),
+      gravityErrorMg: BeforeAndAfter,
+      carriedAngleDeg: nullable(BeforeAndAfter),
+    }),
+    { description: "One for each pose; the angle is that of the turn into it, or null if that turn was not used" },
+  ),
+  missingFaces: Type.Array(Type.String(), { description: "The axes, such as -z, that never pointed roughly up" }),
+  convergence: Type.Object({
+    time: Type.Array(Type.Number()),
+    parameters: Type.Array(
+      Type.Object({
+        name: Type.String(),
+        estimate: Type.Array(Type.Number()),
+        sigmaRatio: Type.Array(Type.Number(), { description: "σ / σ₀" }),
+      }),
+    ),
+  }),
+  warnings: Type.Array(Warning),
+});
+export type Calibration = Static<typeof Calibration>;
+
+/** The least that corrects a log, so that people can write one by hand. Every `Calibration` is one. */
+export const CalibrationInput = Type.Object({
+  format: Format,
+  verdict: Type.Optional(Verdict),
+  gravity: Type.Optional(Type.Number()),
+  temperatureC: Type.Optional(nullable(Type.Number())),
+  counts: Type.Optional(Counts),
+  accel: Type.Object({
+    ...accelErrors,
+    noiseDensity: Type.Optional(triple("m/s²/√Hz")),
+    sigma: Type.Optional(Type.Partial(Type.Object(accelErrors))),
+  }),
+  gyro: Type.Object({
+    ...gyroErrors,
+    gSensitivity: Type.Optional(gSensitivity),
+    noiseDensity: Type.Optional(triple("rad/s/√Hz")),
+    sigma: Type.Optional(Type.Partial(Type.Object({ ...gyroErrors, gSensitivity }))),
+  }),
+});
+export type CalibrationInput = Static<typeof CalibrationInput>;

@@ -1,0 +1,2 @@
+export * from "./imu.ts";
+export type * from "./recording.ts";

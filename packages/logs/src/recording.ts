@@ -1,0 +1,75 @@
+/** What every reader gives: a log in SI, in the sensor's own axes, with what was assumed to get there. */
+import type { Warning } from "@plumbline/contracts/common";
+
+export interface LogFile {
+  /** For messages, and a hint where a format names its sensors by file. Never a path to open. */
+  name: string;
+  bytes: Uint8Array;
+}
+
+/** Who settled a matter: the user, the file or its format, the physics of the data, or nobody. */
+export type Origin = "option" | "file" | "inferred" | "assumed";
+
+export interface Triad {
+  /** x, y, z, x, y, z... in m/s² or rad/s, or in counts where `siPerFileUnit` is null. All finite. */
+  xyz: Float64Array;
+  /** The file's unit: `counts` for raw readings, whether or not their scale is known. */
+  fileUnit: string;
+  /** What the file's numbers were multiplied by. Null for counts of unknown scale and offset, left as they are. */
+  siPerFileUnit: number | null;
+  unitOrigin: Origin;
+}
+
+/** Each sample is the specific force and turn rate at its time. */
+export interface ImuSeries {
+  /** As the file counts them, strictly increasing. Gaps stay gaps. */
+  timeS: Float64Array;
+  accel: Triad;
+  gyro: Triad;
+  temperatureC: Float64Array | null;
+  /** `option` where the times come from `--rate`. */
+  timeOrigin: Origin;
+}
+
+/** An IMU as a file may hold it. `requireImu` names what is missing. */
+export interface LoggedImu extends Omit<ImuSeries, "timeS" | "accel" | "gyro"> {
+  samples: number;
+  timeS: Float64Array | null;
+  accel: Triad | null;
+  gyro: Triad | null;
+}
+
+/** Valid fixes, or a reference trajectory. In the optional series, NaN is a value that one fix lacks. */
+export interface GnssSeries {
+  /** Strictly increasing: seconds from the start of `gpsWeek` where the file has a date, else the file's own. */
+  timeS: Float64Array;
+  gpsWeek: number | null;
+  /** The IMU's clock at each fix, where one device stamped both. */
+  imuClockS: Float64Array | null;
+  latRad: Float64Array;
+  lonRad: Float64Array;
+  /** Above the ellipsoid. */
+  heightM: Float64Array;
+  /** Three numbers a fix, like the rest. */
+  velNedMps: Float64Array | null;
+  sigmaNedM: Float64Array | null;
+  sigmaVelNedMps: Float64Array | null;
+  /** Roll, pitch and yaw, which a reference may have. */
+  eulerRad: Float64Array | null;
+}
+
+export interface Assumption {
+  topic: "units" | "columns" | "axes" | "clock" | "height" | "source" | "precalibration";
+  origin: Origin;
+  message: string;
+}
+
+export interface Recording {
+  format: string;
+  imu: LoggedImu | null;
+  gnss: GnssSeries | null;
+  /** When the log began, where it has a date. */
+  startUnixS: number | null;
+  assumptions: Assumption[];
+  warnings: Warning[];
+}

@@ -1,0 +1,56 @@
+// Installs and builds whatever is missing or stale. Runs before any dependency exists, so: Node built-ins only.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+process.chdir(root);
+
+const NOT_SOURCE = /^(node_modules|generated|dist|testing)$|\.test\.tsx?$/;
+
+function filesBelow(folder) {
+  if (!existsSync(folder)) return [];
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => !NOT_SOURCE.test(entry.name))
+    .flatMap((entry) =>
+      entry.isDirectory() ? filesBelow(join(folder, entry.name)) : join(folder, entry.name),
+    );
+}
+
+/** Runs `step` unless the stamp shows that it last ran on these very files. */
+async function whenChanged(stamp, files, step) {
+  const hash = createHash("sha256");
+  for (const file of files) hash.update(file).update(readFileSync(file));
+  const wanted = hash.digest("hex");
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === wanted) return;
+  await step();
+  writeFileSync(stamp, wanted);
+}
+
+await whenChanged("node_modules/.plumbline-installed", ["package-lock.json"], () => {
+  const npmJustInstalled =
+    process.env.npm_lifecycle_event === "prepare" && existsSync("node_modules/esbuild");
+  if (npmJustInstalled) return;
+  console.error("Installing dependencies (first run only)...");
+  // The last three flags undo settings inherited from an outer `npm install -g` or `npm pack --dry-run`.
+  const args = [
+    "ci",
+    "--include=dev",
+    "--ignore-scripts",
+    "--global=false",
+    "--dry-run=false",
+    "--prefix",
+    root,
+  ];
+  const npm = process.env.npm_execpath ? [process.execPath, process.env.npm_execpath] : ["npm"];
+  execFileSync(npm[0], [...npm.slice(1), ...args], { stdio: ["ignore", 2, 2] });
+});
+
+const sources = ["packages", "services", "prisma", "scripts"].flatMap(filesBelow);
+await whenChanged("dist/.built", ["package.json", "package-lock.json", ...sources], async () => {
+  console.error("Building...");
+  const { build } = await import("./build.js");
+  await build();
+});
