@@ -20,13 +20,19 @@ test("the pole lies one semi-minor axis from the centre", () => {
 });
 
 test("geodetic and Earth-fixed positions convert both ways, and small offsets agree with them", () => {
-  holds(real(-1.5, 1.5), real(-Math.PI, Math.PI), real(-400, 2e4), vector(3), (latRad, lonRad, heightM, step) => {
-    const here = { latRad, lonRad, heightM };
-    const ecef = geo.ecefFromGeodetic(here);
-    expectClose(geo.offsetNed(here, geo.geodeticFromEcef(ecef)), [0, 0, 0], 1e-6);
-    const moved = geo.subtract(geo.ecefFromGeodetic(geo.displaced(here, step)), ecef);
-    expectClose(geo.matVec(geo.nedFromEcef(here), moved), step, 1e-4);
-  });
+  holds(
+    real(-1.5, 1.5),
+    real(-Math.PI, Math.PI),
+    real(-400, 2e4),
+    vector(3),
+    (latRad, lonRad, heightM, step) => {
+      const here = { latRad, lonRad, heightM };
+      const ecef = geo.ecefFromGeodetic(here);
+      expectClose(geo.offsetNed(here, geo.geodeticFromEcef(ecef)), [0, 0, 0], 1e-6);
+      const moved = geo.subtract(geo.ecefFromGeodetic(geo.displaced(here, step)), ecef);
+      expectClose(geo.matVec(geo.nedFromEcef(here), moved), step, 1e-4);
+    },
+  );
 });
 
 test("a quarter turn of yaw takes forward to east", () => {
@@ -53,10 +59,14 @@ test("GPS week 2048 began 18 s before midnight UTC on 7 April 2019", () => {
 });
 
 test("quantiles agree with sorting", () => {
-  holds(fc.array(fc.integer({ min: -9, max: 9 }), { minLength: 1, maxLength: 50 }), real(0, 1), (values, share) => {
-    const sorted = values.toSorted((a, b) => a - b);
-    const rank = share * (sorted.length - 1);
-    const [low, high] = [sorted[Math.floor(rank)], sorted[Math.ceil(rank)]];
-    expect(geo.quantile(values, share)).toBeCloseTo(low + (rank % 1) * (high - low), 12);
-  });
+  holds(
+    fc.array(fc.integer({ min: -9, max: 9 }), { minLength: 1, maxLength: 50 }),
+    real(0, 1),
+    (values, share) => {
+      const sorted = values.toSorted((a, b) => a - b);
+      const rank = share * (sorted.length - 1);
+      const [low, high] = [sorted[Math.floor(rank)], sorted[Math.ceil(rank)]];
+      expect(geo.quantile(values, share)).toBeCloseTo(low + (rank % 1) * (high - low), 12);
+    },
+  );
 });

@@ -3,9 +3,10 @@ export const SECONDS_PER_WEEK = 604800;
 export const GPS_EPOCH_UNIX_S = 315964800;
 
 /** The months that began one leap second further from GPS time. */
-const LEAPS_UNIX_S = "1981-07 1982-07 1983-07 1985-07 1988-01 1990-01 1991-01 1992-07 1993-07 1994-07 1996-01 1997-07 1999-01 2006-01 2009-01 2012-07 2015-07 2017-01"
-  .split(" ")
-  .map((month) => Date.parse(`${month}-01T00:00:00Z`) / 1000);
+const LEAPS_UNIX_S =
+  "1981-07 1982-07 1983-07 1985-07 1988-01 1990-01 1991-01 1992-07 1993-07 1994-07 1996-01 1997-07 1999-01 2006-01 2009-01 2012-07 2015-07 2017-01"
+    .split(" ")
+    .map((month) => Date.parse(`${month}-01T00:00:00Z`) / 1000);
 
 export interface GpsTime {
   week: number;

@@ -77,4 +77,5 @@ export function orthonormalize(r: Numbers): Mat3 {
 }
 
 /** The same angle within [-π, π]. */
-export const wrapAngle = (angleRad: number): number => angleRad - 2 * Math.PI * Math.round(angleRad / (2 * Math.PI));
+export const wrapAngle = (angleRad: number): number =>
+  angleRad - 2 * Math.PI * Math.round(angleRad / (2 * Math.PI));

@@ -32,7 +32,8 @@ export function robustSigma(values: Numbers): number {
   return 1.4826 * median(new Float64Array(values).map((value) => Math.abs(value - centre)));
 }
 
-export const clamp = (value: number, least: number, most: number): number => Math.min(most, Math.max(least, value));
+export const clamp = (value: number, least: number, most: number): number =>
+  Math.min(most, Math.max(least, value));
 
 /** The first index whose value is at least `value`, or the length. */
 export function lowerBound(ascending: Numbers, value: number): number {
@@ -48,7 +49,7 @@ export function lowerBound(ascending: Numbers, value: number): number {
 
 /** Puts the value of rank `k` at index `k`, with nothing smaller after it, in linear time. */
 function select(values: Float64Array, k: number): void {
-  for (let low = 0, high = values.length - 1; low < high; ) {
+  for (let low = 0, high = values.length - 1; low < high;) {
     const pivot = values[k];
     let i = low;
     let j = high;

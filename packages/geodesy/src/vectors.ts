@@ -7,7 +7,11 @@ export type Numbers = ArrayLike<number>;
 
 export const vec3 = (v: Numbers): Vec3 => [v[0], v[1], v[2]];
 /** Row `index` of a series that holds x, y, z, x, y, z... */
-export const vec3At = (xyz: Numbers, index: number): Vec3 => [xyz[3 * index], xyz[3 * index + 1], xyz[3 * index + 2]];
+export const vec3At = (xyz: Numbers, index: number): Vec3 => [
+  xyz[3 * index],
+  xyz[3 * index + 1],
+  xyz[3 * index + 2],
+];
 export const add = (a: Numbers, b: Numbers): Vec3 => [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
 export const subtract = (a: Numbers, b: Numbers): Vec3 => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
 export const scale = (v: Numbers, k: number): Vec3 => [v[0] * k, v[1] * k, v[2] * k];
@@ -28,7 +32,11 @@ export const identity = (): Mat3 => diagonal([1, 1, 1]);
 export const transpose = (m: Numbers): Mat3 => [m[0], m[3], m[6], m[1], m[4], m[7], m[2], m[5], m[8]];
 /** The matrix of `cross(v, ·)`. */
 export const skew = (v: Numbers): Mat3 => [0, -v[2], v[1], v[2], 0, -v[0], -v[1], v[0], 0];
-export const matFromRows = (rows: readonly Numbers[]): Mat3 => [...vec3(rows[0]), ...vec3(rows[1]), ...vec3(rows[2])];
+export const matFromRows = (rows: readonly Numbers[]): Mat3 => [
+  ...vec3(rows[0]),
+  ...vec3(rows[1]),
+  ...vec3(rows[2]),
+];
 export const matRows = (m: Numbers): [Vec3, Vec3, Vec3] => [vec3At(m, 0), vec3At(m, 1), vec3At(m, 2)];
 
 export function matAdd(a: Numbers, b: Numbers): Mat3 {

@@ -61,12 +61,19 @@ export function geodeticFromEcef(ecefM: Numbers): Geodetic {
   for (let i = 0; i < 6; i++)
     latRad = Math.atan2(ecefM[2] + ECCENTRICITY_SQ * transverseRadiusM(latRad) * Math.sin(latRad), fromAxis);
   const heightM =
-    fromAxis * Math.cos(latRad) + ecefM[2] * Math.sin(latRad) - SEMI_MAJOR_AXIS_M ** 2 / transverseRadiusM(latRad);
+    fromAxis * Math.cos(latRad) +
+    ecefM[2] * Math.sin(latRad) -
+    SEMI_MAJOR_AXIS_M ** 2 / transverseRadiusM(latRad);
   return { latRad, lonRad: Math.atan2(ecefM[1], ecefM[0]), heightM };
 }
 
 export function nedFromEcef({ latRad, lonRad }: Geodetic): Mat3 {
-  const [sinLat, cosLat, sinLon, cosLon] = [Math.sin(latRad), Math.cos(latRad), Math.sin(lonRad), Math.cos(lonRad)];
+  const [sinLat, cosLat, sinLon, cosLon] = [
+    Math.sin(latRad),
+    Math.cos(latRad),
+    Math.sin(lonRad),
+    Math.cos(lonRad),
+  ];
   // prettier-ignore
   return [
     -sinLat * cosLon, -sinLat * sinLon, cosLat,
@@ -79,7 +86,9 @@ export function nedFromEcef({ latRad, lonRad }: Geodetic): Mat3 {
 export function offsetNed(from: Geodetic, to: Geodetic): Vec3 {
   return [
     (to.latRad - from.latRad) * (meridianRadiusM(from.latRad) + from.heightM),
-    wrapAngle(to.lonRad - from.lonRad) * (transverseRadiusM(from.latRad) + from.heightM) * Math.cos(from.latRad),
+    wrapAngle(to.lonRad - from.lonRad) *
+      (transverseRadiusM(from.latRad) + from.heightM) *
+      Math.cos(from.latRad),
     from.heightM - to.heightM,
   ];
 }
