@@ -25,7 +25,10 @@ export function onFile<Result>(verb: "read" | "write", path: string, work: () =>
   }
 }
 
-export const readLogFile = (path: string): LogFile => ({ name: basename(path), bytes: onFile("read", path, () => readFileSync(path)) });
+export const readLogFile = (path: string): LogFile => ({
+  name: basename(path),
+  bytes: onFile("read", path, () => readFileSync(path)),
+});
 
 /** Writes text, or a table chunk by chunk, and makes the folders on the way. */
 export function writeOutput(path: string, content: string | Iterable<string | Uint8Array>): void {

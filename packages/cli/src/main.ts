@@ -23,7 +23,9 @@ function report(error: unknown, json: boolean): number {
     return 2;
   }
   if (process.env.PLUMBLINE_DEBUG) console.error(error);
-  console.error(`error: ${printable(String(error))}\nThis is a fault in Plumbline. PLUMBLINE_DEBUG=1 shows where.`);
+  console.error(
+    `error: ${printable(String(error))}\nThis is a fault in Plumbline. PLUMBLINE_DEBUG=1 shows where.`,
+  );
   return 1;
 }
 

@@ -24,7 +24,8 @@ export function printResult<Result extends object>(
 export function table(rows: readonly (readonly string[])[], textColumns = 1): string {
   const widths: number[] = [];
   for (const row of rows) row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)));
-  const pad = (cell: string, i: number): string => (i < textColumns ? cell.padEnd(widths[i]) : cell.padStart(widths[i]));
+  const pad = (cell: string, i: number): string =>
+    i < textColumns ? cell.padEnd(widths[i]) : cell.padStart(widths[i]);
   return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
 }
 

@@ -7,20 +7,34 @@ export const Grade = Type.Enum(["consumer", "automotive", "tactical"], {
 });
 export type Grade = Static<typeof Grade>;
 
-export const Method = Type.Enum(["iterated", "classic"], { description: "The estimator (default: iterated)" });
+export const Method = Type.Enum(["iterated", "classic"], {
+  description: "The estimator (default: iterated)",
+});
 export type Method = Static<typeof Method>;
 
 /** Where a still log was recorded. The default is the log's own fix, else standard gravity. */
 export const PlaceOptions = Type.Partial(
   Type.Object({
-    latitude: Type.Number({ minimum: -90, maximum: 90, "x-value": "deg", description: "Where the log was recorded, for local gravity and Earth rate" }),
+    latitude: Type.Number({
+      minimum: -90,
+      maximum: 90,
+      "x-value": "deg",
+      description: "Where the log was recorded, for local gravity and Earth rate",
+    }),
     height: Type.Number({ minimum: -12000, maximum: 50000, "x-value": "m", description: "The height there" }),
-    gravity: Type.Number({ minimum: 9, maximum: 10.5, "x-value": "m/s²", description: "Local gravity, if known" }),
+    gravity: Type.Number({
+      minimum: 9,
+      maximum: 10.5,
+      "x-value": "m/s²",
+      description: "Local gravity, if known",
+    }),
   }),
 );
 export type PlaceOptions = Static<typeof PlaceOptions>;
 
-export const CalibrateOptions = Type.Partial(Type.Object({ grade: Grade, method: Method, ...PlaceOptions.properties }));
+export const CalibrateOptions = Type.Partial(
+  Type.Object({ grade: Grade, method: Method, ...PlaceOptions.properties }),
+);
 export type CalibrateOptions = Static<typeof CalibrateOptions>;
 
 export const Verdict = Type.Enum(["good", "partial", "rejected"], {
@@ -35,7 +49,10 @@ const TriadCounts = Type.Object({
 export type TriadCounts = Static<typeof TriadCounts>;
 
 const Counts = nullable(
-  Type.Object({ accel: TriadCounts, gyro: TriadCounts }, { description: "For a log in raw counts: SI = scale × (count − offset)" }),
+  Type.Object(
+    { accel: TriadCounts, gyro: TriadCounts },
+    { description: "For a log in raw counts: SI = scale × (count − offset)" },
+  ),
 );
 const accelErrors = { bias: triple("m/s²"), matrix: matrix("Scale and cross-coupling, upper triangular") };
 const gyroErrors = { bias: triple("rad/s"), matrix: matrix("Scale and cross-coupling") };
@@ -60,7 +77,9 @@ export const Calibration = Type.Object({
     noiseDensity: triple("rad/s/√Hz"),
     sigma: Type.Object({ ...gyroErrors, gSensitivity }),
   }),
-  unobserved: Type.Array(Type.String(), { description: "Parameters whose σ is still above half their prior's" }),
+  unobserved: Type.Array(Type.String(), {
+    description: "Parameters whose σ is still above half their prior's",
+  }),
   poses: Type.Array(Interval, { description: "The still intervals" }),
   fit: Type.Object({ gravityRmsMg: BeforeAndAfter, carriedAngleRmsDeg: BeforeAndAfter }),
   poseFits: Type.Array(
@@ -69,9 +88,14 @@ export const Calibration = Type.Object({
       gravityErrorMg: BeforeAndAfter,
       carriedAngleDeg: nullable(BeforeAndAfter),
     }),
-    { description: "One for each pose; the angle is that of the turn into it, or null if that turn was not used" },
+    {
+      description:
+        "One for each pose; the angle is that of the turn into it, or null if that turn was not used",
+    },
   ),
-  missingFaces: Type.Array(Type.String(), { description: "The axes, such as -z, that never pointed roughly up" }),
+  missingFaces: Type.Array(Type.String(), {
+    description: "The axes, such as -z, that never pointed roughly up",
+  }),
   convergence: Type.Object({
     time: Type.Array(Type.Number()),
     parameters: Type.Array(

@@ -10,7 +10,11 @@ export const triple = (description: string, extra: object = {}): TArray<TNumber>
 export const matrix = (description: string): TArray<TArray<TNumber>> =>
   Type.Array(triple("One row"), { minItems: 3, maxItems: 3, description });
 
-export const Interval = Type.Array(Type.Number(), { minItems: 2, maxItems: 2, description: "Start and end, s" });
+export const Interval = Type.Array(Type.Number(), {
+  minItems: 2,
+  maxItems: 2,
+  description: "Start and end, s",
+});
 
 export const Warning = Type.Object({
   code: Type.String({ description: "Stable, in kebab case" }),

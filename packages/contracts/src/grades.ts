@@ -1,4 +1,11 @@
-import { DEG_PER_HOUR, DEG_PER_HOUR_PER_G, DEG_PER_ROOT_HOUR, MILLI_G, MRAD, PPM } from "@plumbline/geodesy/units";
+import {
+  DEG_PER_HOUR,
+  DEG_PER_HOUR_PER_G,
+  DEG_PER_ROOT_HOUR,
+  MILLI_G,
+  MRAD,
+  PPM,
+} from "@plumbline/geodesy/units";
 import type { Grade } from "./calibration.ts";
 import { PARAMETERS } from "./parameters.ts";
 import type { ParameterGroup } from "./parameters.ts";
@@ -9,18 +16,40 @@ export type SensorSpec = Record<ParameterGroup | "accelNoise" | "gyroNoise", num
 /** `consumer` follows the MPU-6000's data sheet; the other two are those of Yaman (2017). */
 export const GRADES: Record<Grade, SensorSpec> = {
   consumer: {
-    accelBias: 60 * MILLI_G, accelScale: 20_000 * PPM, accelCross: 10 * MRAD, accelNoise: 0.0039,
-    gyroBias: 28_800 * DEG_PER_HOUR, gyroScale: 20_000 * PPM, gyroCross: 10 * MRAD, gSensitivity: 360 * DEG_PER_HOUR_PER_G, gyroNoise: 0.3 * DEG_PER_ROOT_HOUR,
+    accelBias: 60 * MILLI_G,
+    accelScale: 20_000 * PPM,
+    accelCross: 10 * MRAD,
+    accelNoise: 0.0039,
+    gyroBias: 28_800 * DEG_PER_HOUR,
+    gyroScale: 20_000 * PPM,
+    gyroCross: 10 * MRAD,
+    gSensitivity: 360 * DEG_PER_HOUR_PER_G,
+    gyroNoise: 0.3 * DEG_PER_ROOT_HOUR,
   },
   automotive: {
-    accelBias: 50 * MILLI_G, accelScale: 10_000 * PPM, accelCross: 10 * MRAD, accelNoise: 0.0083,
-    gyroBias: 200 * DEG_PER_HOUR, gyroScale: 10_000 * PPM, gyroCross: 10 * MRAD, gSensitivity: 100 * DEG_PER_HOUR_PER_G, gyroNoise: 0.5 * DEG_PER_ROOT_HOUR,
+    accelBias: 50 * MILLI_G,
+    accelScale: 10_000 * PPM,
+    accelCross: 10 * MRAD,
+    accelNoise: 0.0083,
+    gyroBias: 200 * DEG_PER_HOUR,
+    gyroScale: 10_000 * PPM,
+    gyroCross: 10 * MRAD,
+    gSensitivity: 100 * DEG_PER_HOUR_PER_G,
+    gyroNoise: 0.5 * DEG_PER_ROOT_HOUR,
   },
   tactical: {
-    accelBias: 1 * MILLI_G, accelScale: 300 * PPM, accelCross: 0.5 * MRAD, accelNoise: 0.0003302,
-    gyroBias: 1 * DEG_PER_HOUR, gyroScale: 150 * PPM, gyroCross: 0.5 * MRAD, gSensitivity: 0, gyroNoise: 0.125 * DEG_PER_ROOT_HOUR,
+    accelBias: 1 * MILLI_G,
+    accelScale: 300 * PPM,
+    accelCross: 0.5 * MRAD,
+    accelNoise: 0.0003302,
+    gyroBias: 1 * DEG_PER_HOUR,
+    gyroScale: 150 * PPM,
+    gyroCross: 0.5 * MRAD,
+    gSensitivity: 0,
+    gyroNoise: 0.125 * DEG_PER_ROOT_HOUR,
   },
 };
 
 /** The 1σ of each of the 30 parameters, in the order of `PARAMETERS`. */
-export const parameterSigmas = (spec: Record<ParameterGroup, number>): number[] => PARAMETERS.map(({ group }) => spec[group]);
+export const parameterSigmas = (spec: Record<ParameterGroup, number>): number[] =>
+  PARAMETERS.map(({ group }) => spec[group]);

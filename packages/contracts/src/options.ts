@@ -24,15 +24,19 @@ export const flagOf = (key: string, option: OptionSchema): string =>
 /** Reads a flag or query parameter. Text that does not fit stays text, for `checkOptions` to refuse. */
 export function optionFromText(option: OptionSchema, text: string, separator = ","): unknown {
   const { type, items } = option;
-  if (type === "array" && items) return text.split(separator).map((part) => optionFromText(items, part.trim(), ":"));
-  if (type === "number" || type === "integer") return text.trim() !== "" && Number.isFinite(+text) ? +text : text;
+  if (type === "array" && items)
+    return text.split(separator).map((part) => optionFromText(items, part.trim(), ":"));
+  if (type === "number" || type === "integer")
+    return text.trim() !== "" && Number.isFinite(+text) ? +text : text;
   if (type === "boolean" && (text === "true" || text === "false")) return text === "true";
   return text;
 }
 
 /** The options of this set that `values` holds. */
 export function pickOptions<Schema extends TObject>(schema: Schema, values: object): Static<Schema> {
-  const picked = Object.entries(values).filter(([key, value]) => Object.hasOwn(schema.properties, key) && value !== undefined);
+  const picked = Object.entries(values).filter(
+    ([key, value]) => Object.hasOwn(schema.properties, key) && value !== undefined,
+  );
   return Object.fromEntries(picked) as Static<Schema>;
 }
 
@@ -45,7 +49,11 @@ export function checkOptions<Schema extends TObject>(
   const known = new Map(optionsOf(schema));
   for (const [key, value] of Object.entries(values) as [string, unknown][]) {
     const option = known.get(key);
-    if (!option) throw new PlumblineError("bad-option", `There is no option "${key}". Use one of: ${[...known.keys()].join(", ")}.`);
+    if (!option)
+      throw new PlumblineError(
+        "bad-option",
+        `There is no option "${key}". Use one of: ${[...known.keys()].join(", ")}.`,
+      );
     if (value === undefined || Check(option, value)) continue;
     const choices = option.enum ?? option.items?.enum;
     const rule = choices ? `must be one of ${choices.join(", ")}` : Errors(option, value)[1][0].message;

@@ -3,13 +3,55 @@ import { DEG_PER_HOUR, DEG_PER_HOUR_PER_G, MILLI_G, MRAD, PPM } from "@plumbline
 
 /** In the filter's order. */
 export const PARAMETER_GROUPS = {
-  accelBias: { label: "Accel bias", path: "accel.bias", axes: ["x", "y", "z"], unit: "mg", siPerUnit: MILLI_G },
-  accelScale: { label: "Accel scale", path: "accel.matrix", axes: ["xx", "yy", "zz"], unit: "ppm", siPerUnit: PPM },
-  accelCross: { label: "Accel cross-coupling", path: "accel.matrix", axes: ["xy", "xz", "yz"], unit: "mrad", siPerUnit: MRAD },
-  gyroBias: { label: "Gyro bias", path: "gyro.bias", axes: ["x", "y", "z"], unit: "°/h", siPerUnit: DEG_PER_HOUR },
-  gyroScale: { label: "Gyro scale", path: "gyro.matrix", axes: ["xx", "yy", "zz"], unit: "ppm", siPerUnit: PPM },
-  gyroCross: { label: "Gyro cross-coupling", path: "gyro.matrix", axes: ["xy", "xz", "yx", "yz", "zx", "zy"], unit: "mrad", siPerUnit: MRAD },
-  gSensitivity: { label: "Gyro g-sensitivity", path: "gyro.gSensitivity", axes: ["xx", "xy", "xz", "yx", "yy", "yz", "zx", "zy", "zz"], unit: "°/h/g", siPerUnit: DEG_PER_HOUR_PER_G },
+  accelBias: {
+    label: "Accel bias",
+    path: "accel.bias",
+    axes: ["x", "y", "z"],
+    unit: "mg",
+    siPerUnit: MILLI_G,
+  },
+  accelScale: {
+    label: "Accel scale",
+    path: "accel.matrix",
+    axes: ["xx", "yy", "zz"],
+    unit: "ppm",
+    siPerUnit: PPM,
+  },
+  accelCross: {
+    label: "Accel cross-coupling",
+    path: "accel.matrix",
+    axes: ["xy", "xz", "yz"],
+    unit: "mrad",
+    siPerUnit: MRAD,
+  },
+  gyroBias: {
+    label: "Gyro bias",
+    path: "gyro.bias",
+    axes: ["x", "y", "z"],
+    unit: "°/h",
+    siPerUnit: DEG_PER_HOUR,
+  },
+  gyroScale: {
+    label: "Gyro scale",
+    path: "gyro.matrix",
+    axes: ["xx", "yy", "zz"],
+    unit: "ppm",
+    siPerUnit: PPM,
+  },
+  gyroCross: {
+    label: "Gyro cross-coupling",
+    path: "gyro.matrix",
+    axes: ["xy", "xz", "yx", "yz", "zx", "zy"],
+    unit: "mrad",
+    siPerUnit: MRAD,
+  },
+  gSensitivity: {
+    label: "Gyro g-sensitivity",
+    path: "gyro.gSensitivity",
+    axes: ["xx", "xy", "xz", "yx", "yy", "yz", "zx", "zy", "zz"],
+    unit: "°/h/g",
+    siPerUnit: DEG_PER_HOUR_PER_G,
+  },
 } as const;
 export type ParameterGroup = keyof typeof PARAMETER_GROUPS;
 
@@ -22,10 +64,12 @@ export interface Parameter {
   siPerUnit: number;
 }
 
-export const PARAMETERS: readonly Parameter[] = (Object.keys(PARAMETER_GROUPS) as ParameterGroup[]).flatMap((group) => {
-  const { path, axes, unit, siPerUnit } = PARAMETER_GROUPS[group];
-  return axes.map((axes) => ({ name: `${path}.${axes}`, group, axes, unit, siPerUnit }));
-});
+export const PARAMETERS: readonly Parameter[] = (Object.keys(PARAMETER_GROUPS) as ParameterGroup[]).flatMap(
+  (group) => {
+    const { path, axes, unit, siPerUnit } = PARAMETER_GROUPS[group];
+    return axes.map((axes) => ({ name: `${path}.${axes}`, group, axes, unit, siPerUnit }));
+  },
+);
 
 /** The parameters as a calibration document nests them. */
 export interface NestedParameters {
@@ -63,7 +107,10 @@ export function flattenSigmas(
 export function nestParameters(flat: ArrayLike<number>): NestedParameters {
   const zeros = (): number[] => [0, 0, 0];
   const rows = (): number[][] => [zeros(), zeros(), zeros()];
-  const nested = { accel: { bias: zeros(), matrix: rows() }, gyro: { bias: zeros(), matrix: rows(), gSensitivity: rows() } };
+  const nested = {
+    accel: { bias: zeros(), matrix: rows() },
+    gyro: { bias: zeros(), matrix: rows(), gSensitivity: rows() },
+  };
   PARAMETERS.forEach((parameter, i) => {
     const [values, index] = locate(nested, parameter);
     values![index] = flat[i];

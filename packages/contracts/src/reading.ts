@@ -9,12 +9,28 @@ export const ReadOptions = Type.Partial(
     accelScale: Type.Number({ exclusiveMinimum: 0, description: "m/s² per accelerometer count" }),
     gyroScale: Type.Number({ exclusiveMinimum: 0, description: "rad/s per gyro count" }),
     timeUnit: Type.Enum(["s", "ms", "us", "ns"], { description: "The time column's unit" }),
-    rate: Type.Number({ exclusiveMinimum: 0, "x-value": "hz", description: "Samples a second, for a log with no time column" }),
-    columns: Type.Array(Type.String(), { "x-value": "names", description: "The IMU columns in order, such as time,gx,gy,gz,ax,ay,az (- skips one)" }),
-    gnssColumns: Type.Array(Type.String(), { "x-value": "names", description: "The GNSS columns in order, such as time,lat,lon,height" }),
+    rate: Type.Number({
+      exclusiveMinimum: 0,
+      "x-value": "hz",
+      description: "Samples a second, for a log with no time column",
+    }),
+    columns: Type.Array(Type.String(), {
+      "x-value": "names",
+      description: "The IMU columns in order, such as time,gx,gy,gz,ax,ay,az (- skips one)",
+    }),
+    gnssColumns: Type.Array(Type.String(), {
+      "x-value": "names",
+      description: "The GNSS columns in order, such as time,lat,lon,height",
+    }),
     heightDatum: Type.Enum(["ellipsoid", "sea-level"], { description: "What the fixes' heights are above" }),
-    imu: Type.Union([Type.String(), Type.Integer()], { "x-value": "n|topic", description: "Which IMU of several" }),
-    gnss: Type.Union([Type.String(), Type.Integer()], { "x-value": "n|topic", description: "Which receiver of several" }),
+    imu: Type.Union([Type.String(), Type.Integer()], {
+      "x-value": "n|topic",
+      description: "Which IMU of several",
+    }),
+    gnss: Type.Union([Type.String(), Type.Integer()], {
+      "x-value": "n|topic",
+      description: "Which receiver of several",
+    }),
     from: Type.Number({ "x-value": "s", description: "Use the log from this time on" }),
     to: Type.Number({ "x-value": "s", description: "Use the log up to this time" }),
   }),
