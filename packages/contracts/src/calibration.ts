@@ -54,6 +54,20 @@ const Counts = nullable(
     { description: "For a log in raw counts: SI = scale × (count − offset)" },
   ),
 );
+export const Autopilot = Type.Object(
+  {
+    name: Type.Enum(["ardupilot", "px4"]),
+    accelIndex: nullable(Type.Integer({ minimum: 0, description: "Whose parameters applied, from 0" })),
+    gyroIndex: nullable(Type.Integer({ minimum: 0, description: "Likewise; null if the log does not say" })),
+    parameters: Type.Record(Type.String(), Type.Number(), {
+      description: "Offsets, scales, device ids and board rotation, by the autopilot's names",
+    }),
+    changed: Type.Array(Type.String(), { description: "Those that changed while the log ran" }),
+  },
+  { description: "The correction that an autopilot had applied before it logged the samples" },
+);
+export type Autopilot = Static<typeof Autopilot>;
+
 const accelErrors = { bias: triple("m/s²"), matrix: matrix("Scale and cross-coupling, upper triangular") };
 const gyroErrors = { bias: triple("rad/s"), matrix: matrix("Scale and cross-coupling") };
 const gSensitivity = matrix("(rad/s) / (m/s²)");
@@ -70,6 +84,7 @@ export const Calibration = Type.Object({
   gravity: Type.Number({ description: "The local gravity that was assumed, m/s²" }),
   temperatureC: nullable(Type.Number({ description: "The log's mean temperature" })),
   counts: Counts,
+  autopilot: Type.Optional(Autopilot),
   accel: Type.Object({ ...accelErrors, noiseDensity: triple("m/s²/√Hz"), sigma: Type.Object(accelErrors) }),
   gyro: Type.Object({
     ...gyroErrors,
@@ -117,6 +132,7 @@ export const CalibrationInput = Type.Object({
   gravity: Type.Optional(Type.Number()),
   temperatureC: Type.Optional(nullable(Type.Number())),
   counts: Type.Optional(Counts),
+  autopilot: Type.Optional(Autopilot),
   accel: Type.Object({
     ...accelErrors,
     noiseDensity: Type.Optional(triple("m/s²/√Hz")),
