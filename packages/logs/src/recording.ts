@@ -5,6 +5,8 @@ export interface LogFile {
   /** For messages, and a hint where a format names its sensors by file. Never a path to open. */
   name: string;
   bytes: Uint8Array;
+  /** The one sensor that the file holds, where the user said so. */
+  role?: "accel" | "gyro";
 }
 
 /** Who settled a matter: the user, the file or its format, the physics of the data, or nobody. */
@@ -29,6 +31,8 @@ export interface ImuSeries {
   temperatureC: Float64Array | null;
   /** `option` where the times come from `--rate`. */
   timeOrigin: Origin;
+  /** True where the times are Unix seconds. */
+  unixClock?: boolean;
 }
 
 /** An IMU as a file may hold it. `requireImu` names what is missing. */
@@ -56,6 +60,23 @@ export interface GnssSeries {
   sigmaVelNedMps: Float64Array | null;
   /** Roll, pitch and yaw, which a reference may have. */
   eulerRad: Float64Array | null;
+  /** How many further valid fixes repeated an earlier one's time, and were left out. */
+  repeated?: number;
+}
+
+/** What the logging device had already done to the samples, so that a calibration of them is a residual. */
+export interface Precalibration {
+  system: "ardupilot" | "px4" | "device";
+  /** The IMU's number in the system's own parameter names, from 0. */
+  instance: number;
+  /** The log's sensor parameters under their own names, such as `INS_ACCOFFS_X`. Empty where it has none. */
+  parameters: Record<string, number>;
+}
+
+/** The names that `--imu` or `--gnss` can choose from, and the one that was read. */
+export interface SourceChoice {
+  chosen: string;
+  available: string[];
 }
 
 export interface Assumption {
@@ -70,6 +91,8 @@ export interface Recording {
   gnss: GnssSeries | null;
   /** When the log began, where it has a date. */
   startUnixS: number | null;
+  precalibration?: Precalibration;
+  sources?: { imu?: SourceChoice; gnss?: SourceChoice };
   assumptions: Assumption[];
   warnings: Warning[];
 }

@@ -1,0 +1,89 @@
+/**
+ * What a reader finds in one file, as the file has it. Assembly does the rest for every format: it chooses among
+ * sources, joins files, pairs sensors, repairs clocks, drops rows that are not finite and converts units and heights.
+ */
+import type { Warning } from "@plumbline/contracts/common";
+import type { ReadOptions } from "@plumbline/contracts/reading";
+import type { Assumption, GnssSeries, LogFile, Origin, Precalibration } from "./recording.ts";
+import type { Unit } from "./units.ts";
+
+export interface TriadPart {
+  /** x, y, z, x, y, z... in the file's unit. Assembly scales it in place. */
+  xyz: Float64Array;
+  /** Null where neither the file nor its format says, which leaves it to the options and the physics. */
+  unit: Unit | null;
+  /** The values are increments over each sample's interval, so `unit` holds once they are divided by it. */
+  increments?: boolean;
+}
+
+interface Stream {
+  /**
+   * What `--imu` or `--gnss` calls it: an instance such as "0", or a topic. The first listed is the default.
+   * Parts of one name are one device, across files too.
+   */
+  source: string;
+  /** The line of a text file that a sample came from, for messages. */
+  lineOf?: (sample: number) => number;
+  /** Reported only if this source is the one chosen. */
+  assumptions?: Assumption[];
+  warnings?: Warning[];
+}
+
+/** An accelerometer and a gyro on separate stamps are two parts of one source. */
+export interface ImuPart extends Stream {
+  /** In file order: it may repeat, jitter or wrap. Null where the file has no time. */
+  timeS: Float64Array | null;
+  /** Default: `file`. */
+  timeOrigin?: Origin;
+  /** The period of a clock that is a counter. */
+  wrapS?: number;
+  unixClock?: boolean;
+  /** For a part with no time: the rate that the file states, and each sample's number if some may be missing. */
+  rateHz?: number;
+  sampleNumbers?: Float64Array;
+  accel: TriadPart | null;
+  gyro: TriadPart | null;
+  /** Nothing names the triads, so the physics says which is the accelerometer. */
+  unnamed?: boolean;
+  /** NaN where a sample has none. */
+  temperatureC?: Float64Array | null;
+  precalibration?: Precalibration;
+}
+
+export type HeightDatum = "ellipsoid" | "sea-level" | "unknown";
+
+/** Valid fixes in file order; times may repeat, and heights may be NaN. Empty if no fix was valid. */
+export interface GnssPart extends Stream, Omit<GnssSeries, "repeated"> {
+  /** `unknown` is taken as the ellipsoid, and reported as assumed. */
+  heightDatum: HeightDatum;
+}
+
+export interface LogParts {
+  /** Where it is more exact than the name in the table of readers. */
+  format?: string;
+  imus?: ImuPart[];
+  gnss?: GnssPart[];
+  /** Default: from the IMU's Unix clock, or the first dated fix. */
+  startUnixS?: number | null;
+  assumptions?: Assumption[];
+  warnings?: Warning[];
+}
+
+export interface ReadContext {
+  options: ReadOptions;
+  /** Every file of the recording, unpacked, for formats that keep their metadata in a file of its own. */
+  files: readonly LogFile[];
+}
+
+/** A module in readers/. It gets unpacked bytes, with UTF-16 text turned into UTF-8 and no byte-order mark. */
+export interface Reader {
+  read: (file: LogFile, context: ReadContext) => LogParts | Promise<LogParts>;
+}
+
+/** The warning for a file that ends in mid-record or has a corrupt stretch; none if nothing was skipped. */
+export function damageWarnings(file: LogFile, skipped: number, what: string, firstLine?: number): Warning[] {
+  if (skipped === 0) return [];
+  const things = `${skipped} damaged or incomplete ${what}${skipped === 1 ? "" : "s"}`;
+  const where = firstLine === undefined ? "" : `, ${skipped === 1 ? "at" : "the first at"} line ${firstLine}`;
+  return [{ code: "damaged-data", message: `Skipped ${things} in ${file.name}${where}. The rest was read.` }];
+}
