@@ -2,9 +2,10 @@
  * What a reader finds in one file, as the file has it. Assembly does the rest for every format: it chooses among
  * sources, joins files, pairs sensors, repairs clocks, drops rows that are not finite and converts units and heights.
  */
+import type { Autopilot } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
 import type { ReadOptions } from "@plumbline/contracts/reading";
-import type { Assumption, GnssSeries, LogFile, Origin, Precalibration } from "./recording.ts";
+import type { Assumption, GnssSeries, LogFile, Origin } from "./recording.ts";
 import type { Unit } from "./units.ts";
 
 export interface TriadPart {
@@ -47,7 +48,7 @@ export interface ImuPart extends Stream {
   unnamed?: boolean;
   /** NaN where a sample has none. */
   temperatureC?: Float64Array | null;
-  precalibration?: Precalibration;
+  autopilot?: Autopilot;
 }
 
 export type HeightDatum = "ellipsoid" | "sea-level" | "unknown";
@@ -57,6 +58,12 @@ export interface GnssPart extends Stream, Omit<GnssSeries, "repeated"> {
   /** `unknown` is taken as the ellipsoid, and reported as assumed. */
   heightDatum: HeightDatum;
 }
+
+export const alreadyCalibrated = (by: string): Assumption => ({
+  topic: "precalibration",
+  origin: "file",
+  message: `${by} had already calibrated these samples, so a calibration of them gives the error that remains.`,
+});
 
 export interface LogParts {
   /** Where it is more exact than the name in the table of readers. */

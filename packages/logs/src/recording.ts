@@ -1,4 +1,5 @@
 /** What every reader gives: a log in SI, in the sensor's own axes, with what was assumed to get there. */
+import type { Autopilot } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
 
 export interface LogFile {
@@ -64,15 +65,6 @@ export interface GnssSeries {
   repeated?: number;
 }
 
-/** What the logging device had already done to the samples, so that a calibration of them is a residual. */
-export interface Precalibration {
-  system: "ardupilot" | "px4" | "device";
-  /** The IMU's number in the system's own parameter names, from 0. */
-  instance: number;
-  /** The log's sensor parameters under their own names, such as `INS_ACCOFFS_X`. Empty where it has none. */
-  parameters: Record<string, number>;
-}
-
 /** The names that `--imu` or `--gnss` can choose from, and the one that was read. */
 export interface SourceChoice {
   chosen: string;
@@ -91,7 +83,8 @@ export interface Recording {
   gnss: GnssSeries | null;
   /** When the log began, where it has a date. */
   startUnixS: number | null;
-  precalibration?: Precalibration;
+  /** The correction that an autopilot had already applied to the IMU's samples. */
+  autopilot?: Autopilot;
   sources?: { imu?: SourceChoice; gnss?: SourceChoice };
   assumptions: Assumption[];
   warnings: Warning[];
