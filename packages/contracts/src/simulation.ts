@@ -1,0 +1,112 @@
+/** What a simulation is told: a motion, a sensor and a place. */
+import * as Type from "typebox/type";
+import type { Static, TNumber } from "typebox/type";
+import { Grade } from "./calibration.ts";
+import { triple } from "./common.ts";
+
+const closed = { additionalProperties: false };
+const figure = (maximum: number, description: string): TNumber =>
+  Type.Number({ minimum: 0, maximum, description });
+const positive = (maximum: number, description: string): TNumber =>
+  Type.Number({ exclusiveMinimum: 0, maximum, description });
+
+export const DataSheet = Type.Partial(
+  Type.Object({
+    accelBiasMg: figure(1000, "1σ of the constant bias"),
+    accelScalePpm: figure(200_000, "1σ of the scale error"),
+    accelCrossMrad: figure(200, "1σ of the cross-coupling"),
+    accelNoise: figure(10, "White noise, m/s²/√Hz"),
+    accelRandomWalk: figure(10, "Random walk of the bias, m/s²/√s"),
+    accelMarkovMg: figure(1000, "1σ of the bias's Gauss-Markov drift"),
+    accelMarkovTime: positive(1e6, "Its correlation time, s (default: 100)"),
+    accelResolutionMg: figure(1000, "One count"),
+    accelRangeG: positive(1000, "Where the output clips"),
+    gyroBiasDegPerHour: figure(360_000, "1σ of the constant bias"),
+    gyroScalePpm: figure(200_000, "1σ of the scale error"),
+    gyroCrossMrad: figure(200, "1σ of the cross-coupling"),
+    gSensitivityDegPerHourPerG: figure(36_000, "1σ of the gyro's response to specific force"),
+    gyroNoiseDegPerRootHour: figure(600, "White noise (angle random walk)"),
+    gyroRandomWalk: figure(1, "Random walk of the bias, rad/s/√s"),
+    gyroMarkovDegPerHour: figure(360_000, "1σ of the bias's Gauss-Markov drift"),
+    gyroMarkovTime: positive(1e6, "Its correlation time, s (default: 100)"),
+    gyroResolutionDegPerSecond: figure(100, "One count"),
+    gyroRangeDegPerSecond: positive(100_000, "Where the output clips"),
+  }),
+  { ...closed, description: "A sensor's own figures; those left out are the grade's" },
+);
+export type DataSheet = Static<typeof DataSheet>;
+
+const RoutineStep = Type.Partial(
+  Type.Object({
+    hold: figure(86_400, "Seconds at rest, before the turn"),
+    axis: Type.Union([Type.Enum(["x", "y", "z"]), triple("A direction")], {
+      description: "The turn's axis, in the sensor's axes: x, y, z or three numbers",
+    }),
+    angleDeg: Type.Number({ minimum: -36_000, maximum: 36_000, description: "A right-handed turn" }),
+    seconds: positive(3600, "How long the turn and the move take (default: 2)"),
+    move: triple("Metres carried during the turn: away, to the right, down"),
+    lift: figure(10, "Metres that it is lifted on the way"),
+    wobbleDeg: triple("A second rotation vector that comes and goes on the way"),
+  }),
+  closed,
+);
+export type RoutineStep = Static<typeof RoutineStep>;
+
+export const Routine = Type.Object(
+  {
+    startDeg: Type.Optional(triple("Roll, pitch and yaw at the start (default: level, z down)")),
+    steps: Type.Array(RoutineStep, { minItems: 1, maxItems: 1000 }),
+    repeat: Type.Optional(Type.Integer({ minimum: 1, maximum: 100 })),
+    tremorDeg: Type.Optional(figure(5, "RMS of a hand's tremor about each axis, in the holds too")),
+  },
+  { ...closed, description: "Poses and turns of your own, in place of a named routine" },
+);
+export type Routine = Static<typeof Routine>;
+
+export const RoutineName = Type.Enum(["three-axis", "six-face", "by-hand", "still"], {
+  description: "How the sensor is turned (default: three-axis)",
+});
+export type RoutineName = Static<typeof RoutineName>;
+
+export const SensorOptions = Type.Partial(
+  Type.Object({
+    grade: { ...Grade, description: "The class of the simulated sensor (default: consumer)" },
+    dataSheet: DataSheet,
+    seed: Type.Integer({
+      minimum: 0,
+      maximum: Number.MAX_SAFE_INTEGER,
+      "x-value": "n",
+      description: "The same seed gives the same result (default: 1)",
+    }),
+    rate: Type.Number({
+      minimum: 10,
+      maximum: 10_000,
+      "x-value": "hz",
+      description: "IMU samples a second (default: 100)",
+    }),
+    latitude: Type.Number({ minimum: -90, maximum: 90, "x-value": "deg", description: "Default: 39.9" }),
+    height: Type.Number({ minimum: -12000, maximum: 50000, "x-value": "m", description: "Default: 1100" }),
+  }),
+);
+export type SensorOptions = Static<typeof SensorOptions>;
+
+export const SimulateCalibrationOptions = Type.Partial(
+  Type.Object({
+    ...SensorOptions.properties,
+    routine: RoutineName,
+    motion: Routine,
+    hold: Type.Number({
+      exclusiveMinimum: 0,
+      maximum: 86_400,
+      "x-value": "s",
+      description: "Hold each pose this long, in place of the routine's own holds",
+    }),
+    tremorDeg: Type.Number({
+      minimum: 0,
+      maximum: 5,
+      "x-value": "deg",
+      description: "RMS of a hand's tremor; 0.02 is a steady hand",
+    }),
+  }),
+);
+export type SimulateCalibrationOptions = Static<typeof SimulateCalibrationOptions>;

@@ -1,0 +1,101 @@
+/** Simulated calibration recordings: a routine, a sensor and a seed in; a recording and its truth out. */
+import type { CalibrationInput, Grade } from "@plumbline/contracts/calibration";
+import type { Routine, SimulateCalibrationOptions } from "@plumbline/contracts/simulation";
+import { DEG } from "@plumbline/geodesy/units";
+import { normalGravity } from "@plumbline/geodesy/wgs84";
+import { recordingFromSamples } from "@plumbline/logs/imu";
+import type { Recording } from "@plumbline/logs/recording";
+import { imuModel, measure } from "./imu-model.ts";
+import type { GivenErrors } from "./imu-model.ts";
+import { Random } from "./random.ts";
+import { routinePath } from "./routine-path.ts";
+import { idealRoutineSamples } from "./routine-samples.ts";
+import type { Placement } from "./routine-samples.ts";
+import { ROUTINES } from "./routines.ts";
+import { checkSamples, DEFAULTS, impossible } from "./scenario.ts";
+
+export interface CalibrationScenario extends SimulateCalibrationOptions, Placement {
+  /** In place of errors drawn from the grade; `{}` is a sensor with noise alone. */
+  errors?: GivenErrors;
+  /** Where the routine's first x axis points. The default is random. */
+  headingDeg?: number;
+  /** Tells apart the sensors of one seed: they share the motion and the heading, and no error. */
+  sensor?: number;
+  /** The sensor stamps true time t as `clockOffset + (1 + clockRate) t`. */
+  clockOffset?: number;
+  clockRate?: number;
+  /** The true time of its first sample. */
+  startS?: number;
+}
+
+/** The true errors as a calibration, with the rest of what the estimator is not told. */
+export interface CalibrationTruth extends CalibrationInput {
+  gravity: number;
+  grade: Grade;
+  seed: number;
+  latitude: number;
+  height: number;
+  headingDeg: number;
+  /** On the sensor's clock. */
+  poses: number[][];
+}
+
+export interface SimulatedCalibration {
+  recording: Recording;
+  truth: CalibrationTruth;
+}
+
+export function routineOf({ routine, motion, hold, tremorDeg }: SimulateCalibrationOptions): Routine {
+  if (routine && motion)
+    throw impossible("Give either a routine's name or your own motion, not both.", "motion");
+  const chosen = motion ?? ROUTINES[routine ?? "three-axis"]();
+  return {
+    ...chosen,
+    steps: chosen.steps.map((step) => (hold !== undefined && step.hold ? { ...step, hold } : step)),
+    tremorDeg: tremorDeg ?? chosen.tremorDeg,
+  };
+}
+
+/** Prepares what all runs share. Each run then costs a few milliseconds, and depends only on its number. */
+export function calibrationSimulator(scenario: CalibrationScenario): (run: number) => SimulatedCalibration {
+  const { grade = DEFAULTS.grade, seed = DEFAULTS.seed, rate = DEFAULTS.rate } = scenario;
+  const { latitude = DEFAULTS.latitude, height = DEFAULTS.height } = scenario;
+  const { sensor = 0, clockOffset = 0, clockRate = 0, startS = 0 } = scenario;
+  const path = routinePath(routineOf(scenario));
+  checkSamples(path.durationS - startS, rate);
+
+  const stamp = (trueS: number): number => clockOffset + (1 + clockRate) * trueS;
+  const samples = Math.round((path.durationS - startS) * (1 + clockRate) * rate);
+  const sinceFirstS = new Float64Array(samples).map((_, i) => i / rate);
+  const timeS = sinceFirstS.map((sinceS) => stamp(startS) + sinceS);
+  const trueTimeS = sinceFirstS.map((sinceS) => startS + sinceS / (1 + clockRate));
+  const samplesAt = idealRoutineSamples(
+    path,
+    trueTimeS,
+    { latRad: latitude * DEG, heightM: height },
+    scenario,
+  );
+  const model = imuModel(grade, scenario.dataSheet);
+  const gravity = normalGravity(latitude * DEG, height);
+
+  return (run) => {
+    const headingDeg = scenario.headingDeg ?? new Random(seed, run, "heading").uniform(-180, 180);
+    const imu = samplesAt(headingDeg * DEG);
+    const errors = measure(imu, rate, model, [seed, run, sensor], scenario.errors);
+    const poses = path.poses.map((pose) => pose.map(stamp));
+    return {
+      recording: recordingFromSamples(timeS.slice(), imu.accelMps2, imu.gyroRadps),
+      truth: { ...errors, gravity, grade, seed, latitude, height, headingDeg, poses },
+    };
+  };
+}
+
+/** The first run of a Monte-Carlo study with the same options. */
+export const simulateCalibration = (scenario: CalibrationScenario = {}): SimulatedCalibration =>
+  calibrationSimulator(scenario)(0);
+
+/** Several sensors fixed to one body and turned together. Each entry adds to, or overrides, the shared scenario. */
+export const simulateRig = (
+  shared: CalibrationScenario,
+  sensors: CalibrationScenario[],
+): SimulatedCalibration[] => sensors.map((own, sensor) => simulateCalibration({ ...shared, sensor, ...own }));
