@@ -1,0 +1,61 @@
+import { Matrix } from "ml-matrix";
+import { expect, test } from "vitest";
+import { ErrorState, Transition } from "./index.ts";
+import { FULL_LAYOUT, randomNumbers } from "./testing/finite-differences.ts";
+
+const { size: n, navigationSize: m } = FULL_LAYOUT;
+
+function randomErrors(draw) {
+  const root = Matrix.from1DArray(n, n, draw(n * n, 1));
+  const p = root.mmul(root.transpose());
+  const x = Matrix.columnVector(draw(n, 1));
+  const errors = new ErrorState(FULL_LAYOUT);
+  errors.covariance.set(p.to1DArray());
+  errors.mean.set(x.to1DArray());
+  return { errors, p, x };
+}
+
+const gap = (fast, dense) => Math.max(...dense.to1DArray().map((value, i) => Math.abs(value - fast[i])));
+
+test.each([1, 2, 3])("the covariance step equals the dense product, seed %i", (seed) => {
+  const draw = randomNumbers(seed);
+  const { errors, p, x } = randomErrors(draw);
+  const transition = new Transition(FULL_LAYOUT);
+  const noiseRoot = Matrix.from1DArray(m, m, draw(m * m, 1));
+  const noise = noiseRoot.mmul(noiseRoot.transpose());
+  transition.rows.set(draw(m * n, 1).map((value) => (value > 0.5 ? 0 : value)));
+  transition.noise.set(noise.to1DArray());
+  transition.decay.set(draw(n, 2).map((value) => Math.min(1, Math.abs(value))));
+  transition.drift.set(draw(n, 1).map(Math.abs));
+  const phi = Matrix.diag([...transition.decay]).setSubMatrix(
+    Matrix.from1DArray(m, n, [...transition.rows]),
+    0,
+    0,
+  );
+  const q = Matrix.diag([...transition.drift]).setSubMatrix(noise, 0, 0);
+  errors.propagate(transition);
+  expect(gap(errors.mean, phi.mmul(x))).toBeLessThan(1e-12);
+  expect(gap(errors.covariance, phi.mmul(p).mmul(phi.transpose()).add(q))).toBeLessThan(1e-10);
+});
+
+test.each([Infinity, 0.01])("a scalar update equals the Joseph form, gate %d", (gateSigma) => {
+  const draw = randomNumbers(4);
+  const { errors, p, x } = randomErrors(draw);
+  const row = { residual: 3, variance: 0.2, states: [1, 7, 20, n - 1], slopes: draw(4, 1) };
+  const h = Matrix.zeros(1, n);
+  row.states.forEach((state, k) => h.set(0, state, row.slopes[k]));
+  const innovation = row.residual - h.mmul(x).get(0, 0);
+  const predicted = h.mmul(p).mmul(h.transpose()).get(0, 0);
+  const variance = Math.max(row.variance, (innovation / gateSigma) ** 2 - predicted);
+  const gain = p.mmul(h.transpose()).div(predicted + variance);
+  const kept = Matrix.eye(n).sub(gain.mmul(h));
+  errors.update(row, 0, gateSigma);
+  expect(errors.innovationVariance).toBeCloseTo(predicted + row.variance, 10);
+  expect(gap(errors.mean, Matrix.mul(gain, innovation).add(x))).toBeLessThan(1e-12);
+  expect(
+    gap(
+      errors.covariance,
+      kept.mmul(p).mmul(kept.transpose()).add(gain.mmul(gain.transpose()).mul(variance)),
+    ),
+  ).toBeLessThan(1e-10);
+});

@@ -1,0 +1,86 @@
+/** The one table of error states. Aids name blocks; only a `Layout` knows an index. */
+
+export const NAVIGATION_BLOCKS = { position: 3, velocity: 3, attitude: 3 } as const;
+
+/** In the order of the 30 sensor parameters. */
+export const SENSOR_BLOCKS = {
+  accelBias: 3,
+  accelScale: 3,
+  accelCross: 3,
+  gyroBias: 3,
+  gyroScale: 3,
+  gyroCross: 6,
+  gSensitivity: 9,
+} as const;
+
+/** Blocks that a run adds when it needs them. Their values live in `NavState.extra`. */
+export const EXTRA_BLOCKS = {
+  /** Added to the Earth model's rate, north-east-down: lets a run work without its heading or latitude. */
+  earthRate: 3,
+} as const;
+
+export const BLOCK_SIZES = { ...NAVIGATION_BLOCKS, ...SENSOR_BLOCKS, ...EXTRA_BLOCKS };
+export type BlockName = keyof typeof BLOCK_SIZES;
+export type SensorBlock = keyof typeof SENSOR_BLOCKS;
+export type ExtraBlock = keyof typeof EXTRA_BLOCKS;
+
+export type Process =
+  | { kind: "constant" }
+  | { kind: "random-walk"; densityPerRootS: number }
+  | { kind: "gauss-markov"; sigma: number; correlationS: number };
+
+export interface Block {
+  name: BlockName;
+  /** The prior's 1σ: one for all of the block's states, or one each. */
+  sigma: number | ArrayLike<number>;
+  /** Constant by default. Navigation blocks follow the mechanization instead. */
+  process?: Process;
+}
+
+export class Layout {
+  readonly size: number;
+  /** The navigation blocks come first: this many states. */
+  readonly navigationSize: number;
+  readonly blocks: readonly Block[];
+  readonly offsets: Readonly<Partial<Record<BlockName, number>>>;
+  /** The state of each of the 30 sensor parameters, or -1 where the run leaves it out. */
+  readonly sensorStates: Int32Array;
+
+  constructor(blocks: readonly Block[]) {
+    const order = Object.keys(BLOCK_SIZES);
+    this.blocks = blocks.toSorted((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+    const offsets: Partial<Record<BlockName, number>> = {};
+    this.size = this.navigationSize = 0;
+    for (const { name } of this.blocks) {
+      offsets[name] = this.size;
+      this.size += BLOCK_SIZES[name];
+      if (name in NAVIGATION_BLOCKS) this.navigationSize = this.size;
+    }
+    this.offsets = offsets;
+    this.sensorStates = this.statesOf(SENSOR_BLOCKS);
+  }
+
+  /** The state of each element of these blocks in turn, or -1 where the run leaves it out. */
+  statesOf(blocks: Partial<Record<BlockName, number>>): Int32Array {
+    const states = (Object.keys(blocks) as BlockName[]).flatMap((name) => {
+      const offset = this.offsets[name];
+      return Array.from({ length: BLOCK_SIZES[name] }, (_, i) => (offset === undefined ? -1 : offset + i));
+    });
+    return Int32Array.from(states);
+  }
+}
+
+/** Cuts 30 numbers in parameter order into their blocks. */
+export function bySensorBlock(values: ArrayLike<number>): [SensorBlock, number[]][] {
+  const rest = Array.from(values);
+  return (Object.keys(SENSOR_BLOCKS) as SensorBlock[]).map((name) => [
+    name,
+    rest.splice(0, SENSOR_BLOCKS[name]),
+  ]);
+}
+
+/** The constant sensor blocks with these 30 prior σ, less any that the prior fixes at zero. */
+export const sensorBlocks = (sigmas: ArrayLike<number>): Block[] =>
+  bySensorBlock(sigmas).flatMap(([name, sigma]) =>
+    sigma.some((value) => value > 0) ? [{ name, sigma }] : [],
+  );

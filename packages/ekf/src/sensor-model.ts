@@ -1,0 +1,82 @@
+/**
+ * measured accel = accelBias + accelGain f
+ * measured gyro  = gyroBias + gyroGain ω + gSensitivity f
+ */
+import { add, inverse, matMul, matScale, matVec, subtract } from "@plumbline/geodesy";
+import type { Mat3, Numbers, Vec3 } from "@plumbline/geodesy";
+import { SENSOR_BLOCKS } from "./layout.ts";
+import type { SensorBlock } from "./layout.ts";
+
+export const SENSOR_PARAMETER_COUNT = 30;
+
+/** Each parameter adds itself, times one factor, to one channel. Channels are the accelerometer's x, y, z, then the gyro's. */
+// prettier-ignore
+export const PARAMETER_CHANNEL = Int32Array.of(0,1,2, 0,1,2, 0,0,1, 3,4,5, 3,4,5, 3,3,4,4,5,5, 3,3,3,4,4,4,5,5,5);
+/** The factor's index in [1, fx, fy, fz, ωx, ωy, ωz]. */
+// prettier-ignore
+export const PARAMETER_FACTOR = Int32Array.of(0,0,0, 1,2,3, 2,3,3, 0,0,0, 4,5,6, 5,6,4,6,4,5, 1,2,3,1,2,3,1,2,3);
+
+export class SensorModel {
+  readonly accelBias: Vec3;
+  readonly accelGain: Mat3;
+  readonly gyroBias: Vec3;
+  readonly gyroGain: Mat3;
+  readonly gSensitivity: Mat3;
+  readonly accelGainInverse: Mat3;
+  readonly gyroGainInverse: Mat3;
+
+  constructor(p: Numbers) {
+    this.accelBias = [p[0], p[1], p[2]];
+    this.accelGain = [1 + p[3], p[6], p[7], 0, 1 + p[4], p[8], 0, 0, 1 + p[5]];
+    this.gyroBias = [p[9], p[10], p[11]];
+    this.gyroGain = [1 + p[12], p[15], p[16], p[17], 1 + p[13], p[18], p[19], p[20], 1 + p[14]];
+    this.gSensitivity = [p[21], p[22], p[23], p[24], p[25], p[26], p[27], p[28], p[29]];
+    this.accelGainInverse = inverse(this.accelGain);
+    this.gyroGainInverse = inverse(this.gyroGain);
+  }
+
+  measuredAccel(forceBody: Numbers): Vec3 {
+    return add(this.accelBias, matVec(this.accelGain, forceBody));
+  }
+
+  measuredGyro(rateBody: Numbers, forceBody: Numbers): Vec3 {
+    return add(add(this.gyroBias, matVec(this.gyroGain, rateBody)), matVec(this.gSensitivity, forceBody));
+  }
+
+  force(measuredAccel: Numbers): Vec3 {
+    return matVec(this.accelGainInverse, subtract(measuredAccel, this.accelBias));
+  }
+
+  rate(measuredGyro: Numbers, forceBody: Numbers): Vec3 {
+    const unbiased = subtract(subtract(measuredGyro, this.gyroBias), matVec(this.gSensitivity, forceBody));
+    return matVec(this.gyroGainInverse, unbiased);
+  }
+
+  /** How the corrected rate changes with the measured accelerometer, by way of the g-sensitivity. */
+  rateByAccel(): Mat3 {
+    return matScale(matMul(this.gyroGainInverse, matMul(this.gSensitivity, this.accelGainInverse)), -1);
+  }
+}
+
+/**
+ * The Jacobian blocks of a quantity that depends on the six measured channels.
+ * `byChannel` has one row of six derivatives for each row of the quantity.
+ */
+export function sensorJacobian(
+  byChannel: readonly Numbers[],
+  forceBody: Numbers,
+  rateBody: Numbers,
+): Partial<Record<SensorBlock, number[]>> {
+  const factors = [1, forceBody[0], forceBody[1], forceBody[2], rateBody[0], rateBody[1], rateBody[2]];
+  const jacobian: Partial<Record<SensorBlock, number[]>> = {};
+  let first = 0;
+  for (const name of Object.keys(SENSOR_BLOCKS) as SensorBlock[]) {
+    const end = first + SENSOR_BLOCKS[name];
+    const block: number[] = [];
+    for (const row of byChannel)
+      for (let p = first; p < end; p++) block.push(row[PARAMETER_CHANNEL[p]] * factors[PARAMETER_FACTOR[p]]);
+    jacobian[name] = block;
+    first = end;
+  }
+  return jacobian;
+}

@@ -1,0 +1,66 @@
+import { rotationFromVector } from "@plumbline/geodesy";
+import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
+import { mersenne } from "pure-rand/generator/mersenne";
+import { expect } from "vitest";
+import { BLOCK_SIZES, cloneState, EXTRA_BLOCKS, Layout, retract, rowsOf } from "../index.ts";
+import type { Aid, BlockName, NavState } from "../index.ts";
+
+/** Every block there is, so that a Jacobian that omits one fails. */
+export const FULL_LAYOUT = new Layout(
+  Object.keys(BLOCK_SIZES).map((name) => ({ name: name as BlockName, sigma: 1 })),
+);
+
+/** Seeded numbers in [-most, most]. */
+export function randomNumbers(seed: number) {
+  const generator = mersenne(seed);
+  return (count: number, most: number) =>
+    Array.from({ length: count }, () => most * (2 * uniformFloat64(generator) - 1));
+}
+
+/** Tilted, moving and with every error present. */
+export function randomState(seed: number): NavState {
+  const draw = randomNumbers(seed);
+  const [vn, ve, vd] = draw(3, 10);
+  return {
+    position: { latRad: draw(1, 1.1)[0], lonRad: draw(1, 3)[0], heightM: 500 },
+    velNedMps: [vn, ve, vd],
+    nedFromBody: rotationFromVector(draw(3, 2)),
+    sensor: Float64Array.from([...draw(21, 0.05), ...draw(9, 0.003)]),
+    extra: {
+      ...Object.fromEntries(Object.entries(EXTRA_BLOCKS).map(([name, size]) => [name, draw(size, 0.3)])),
+      earthRate: draw(3, 7e-5),
+    },
+  };
+}
+
+export function perturbed(state: NavState, column: number, delta: number, layout = FULL_LAYOUT) {
+  const moved = cloneState(state);
+  const error = new Float64Array(layout.size);
+  error[column] = delta;
+  retract(moved, layout, error);
+  return moved;
+}
+
+/** Compares every column of an aid's Jacobian with central differences taken through `retract`. */
+export function expectJacobian<Sample>(
+  aid: Aid<Sample>,
+  state: NavState,
+  sample: Sample,
+  tolerance = 1e-6,
+  step = 1e-6,
+) {
+  const rows = rowsOf(FULL_LAYOUT, aid.linearize(state, sample));
+  expect(rows.length).toBeGreaterThan(0);
+  for (let column = 0; column < FULL_LAYOUT.size; column++) {
+    const [ahead, behind] = [step, -step].map(
+      (delta) => aid.linearize(perturbed(state, column, delta), sample).predicted,
+    );
+    rows.forEach(({ states, slopes }, row) => {
+      const analytic = slopes[states.indexOf(column)] ?? 0;
+      const numeric = (ahead[row] - behind[row]) / (2 * step);
+      expect(Math.abs(analytic - numeric), `${aid.name}, row ${row}, column ${column}`).toBeLessThan(
+        tolerance,
+      );
+    });
+  }
+}
