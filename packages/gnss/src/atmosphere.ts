@@ -22,6 +22,15 @@ const NIGHT_DELAY_S = 5e-9;
 const PEAK_LOCAL_TIME_S = 50400;
 const MIN_PERIOD_S = 72000;
 
+/** Files hold zeros where a receiver had no terms yet. The limits are a little more than the messages can carry. */
+export const isPlausibleIonosphere = ({ alpha, beta, gpsS }: Klobuchar): boolean =>
+  alpha.length === 4 &&
+  beta.length === 4 &&
+  alpha.every((term) => Math.abs(term) < 1e-5) &&
+  beta.every((term) => Math.abs(term) < 1e7) &&
+  beta.some((term) => term !== 0) &&
+  Number.isFinite(gpsS);
+
 const cubic = (c: readonly number[], x: number): number => c[0] + x * (c[1] + x * (c[2] + x * c[3]));
 
 /** The phase of the daytime bulge where a signal crosses the ionosphere. */

@@ -97,3 +97,15 @@ export function ephemerisFinder(ephemerides: readonly Ephemeris[]): EphemerisFin
     return best;
   };
 }
+
+/** The fields of a RINEX navigation record, four a line. Null is one that is not needed. */
+// prettier-ignore
+export const RINEX_FIELDS: readonly (Exclude<keyof Ephemeris, "system"> | null)[] = [
+  "tocS", "af0", "af1", "af2",
+  null, "crs", "deltaN", "m0",
+  "cuc", "e", "cus", "sqrtA",
+  "toeS", "cic", "omega0", "cis",
+  "i0", "crc", "omega", "omegaDot",
+  "iDot", null, null, null,
+  "accuracyM", "health", "groupDelayS", null,
+];

@@ -54,3 +54,18 @@ export const systemOfLetter = (letter: string): System | undefined =>
 
 /** One number for a satellite of any system. */
 export const satelliteId = (system: System, prn: number): number => 256 * SYSTEMS.indexOf(system) + prn;
+
+const OTHER_SYSTEMS: Partial<Record<string, string>> = { R: "GLONASS", S: "SBAS", I: "NavIC" };
+const BANDS: Record<System, Partial<Record<string, string>>> = {
+  gps: { 1: "L1", 2: "L2", 5: "L5" },
+  qzss: { 1: "L1", 2: "L2", 5: "L5", 6: "L6" },
+  galileo: { 1: "E1", 5: "E5a", 6: "E6", 7: "E5b", 8: "E5" },
+  beidou: { 1: "B1C", 2: "B1I", 5: "B2a", 6: "B3I", 7: "B2", 8: "B2a+b" },
+};
+
+/** For the note on what was not used, from RINEX 3.04's letter of a system and digit of a band. */
+export function bandName(letter: string, band: string): string {
+  const system = systemOfLetter(letter);
+  if (!system) return OTHER_SYSTEMS[letter] ?? "unknown systems";
+  return `${SYSTEM_FACTS[system].name} ${BANDS[system][band] ?? "other bands"}`;
+}

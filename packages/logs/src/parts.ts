@@ -5,6 +5,7 @@
 import type { Autopilot } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
 import type { ReadOptions } from "@plumbline/contracts/reading";
+import type { RawGnss } from "@plumbline/gnss/observations";
 import type { Assumption, GnssSeries, LogFile, Origin } from "./recording.ts";
 import type { Unit } from "./units.ts";
 
@@ -70,6 +71,7 @@ export interface LogParts {
   format?: string;
   imus?: ImuPart[];
   gnss?: GnssPart[];
+  raw?: RawGnss;
   /** Default: from the IMU's Unix clock, or the first dated fix. */
   startUnixS?: number | null;
   assumptions?: Assumption[];

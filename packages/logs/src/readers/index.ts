@@ -19,6 +19,11 @@ export const FORMATS: readonly Format[] = [
   // Formats with a signature at their start
 
   // Text with a telling header
+  {
+    name: "rinex",
+    recognizes: ({ head }) => /^.{60}RINEX VERSION \/ TYPE/m.test(head.slice(0, 1024)),
+    load: () => import("./rinex.ts"),
+  },
 
   // Tables and phone logs, which may quote NMEA sentences
 
