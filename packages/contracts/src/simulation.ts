@@ -2,7 +2,7 @@
 import * as Type from "typebox/type";
 import type { Static, TNumber } from "typebox/type";
 import { Grade } from "./calibration.ts";
-import { triple } from "./common.ts";
+import { Interval, triple } from "./common.ts";
 
 const closed = { additionalProperties: false };
 const figure = (maximum: number, description: string): TNumber =>
@@ -110,3 +110,84 @@ export const SimulateCalibrationOptions = Type.Partial(
   }),
 );
 export type SimulateCalibrationOptions = Static<typeof SimulateCalibrationOptions>;
+
+const DriveStep = Type.Partial(
+  Type.Object({
+    stop: positive(86_400, "Seconds parked; a step of its own, once the speed is 0"),
+    seconds: positive(86_400, "How long the step takes"),
+    speed: Type.Number({ minimum: -30, maximum: 100, description: "m/s at its end; negative in reverse" }),
+    turnDeg: Type.Number({ minimum: -36_000, maximum: 36_000, description: "Positive to the right" }),
+    slopeDeg: Type.Number({ minimum: -45, maximum: 45, description: "Pitch at its end; positive uphill" }),
+    bankDeg: Type.Number({
+      minimum: -45,
+      maximum: 45,
+      description: "Roll at its end; positive right side down",
+    }),
+  }),
+  closed,
+);
+export type DriveStep = Static<typeof DriveStep>;
+
+export const Route = Type.Object(
+  {
+    headingDeg: Type.Optional(Type.Number({ minimum: -360, maximum: 360, description: "At the start" })),
+    speed: Type.Optional(Type.Number({ minimum: -30, maximum: 100, description: "m/s at the start" })),
+    roughnessDeg: Type.Optional(figure(2, "RMS of the roll and pitch that an uneven road adds")),
+    steps: Type.Array(DriveStep, { minItems: 1, maxItems: 20_000 }),
+  },
+  { ...closed, description: "Stops, corners and slopes of your own, in place of the town drive" },
+);
+export type Route = Static<typeof Route>;
+
+const offset = (description: string): ReturnType<typeof triple> => ({
+  ...triple(description, { "x-value": "f,r,d" }),
+  items: Type.Number({ minimum: -100, maximum: 100 }),
+});
+
+export const SimulateDriveOptions = Type.Partial(
+  Type.Object({
+    ...SensorOptions.properties,
+    longitude: Type.Number({ minimum: -180, maximum: 180, "x-value": "deg", description: "Default: 32.8" }),
+    motion: Route,
+    seconds: Type.Number({
+      minimum: 120,
+      maximum: 86_400,
+      "x-value": "s",
+      description: "The length of the town drive (default: 600)",
+    }),
+    town: Type.Integer({
+      minimum: 0,
+      "x-value": "n",
+      description: "Picks another town's streets (default: 1)",
+    }),
+    mountDeg: triple("The sensor's attitude in the vehicle, in degrees", {
+      "x-flag": "mount",
+      "x-value": "roll,pitch,yaw",
+    }),
+    leverArm: offset("Metres from the IMU to the antenna, in the vehicle's frame"),
+    noSlipPoint: offset("Metres from the IMU to the middle of the rear axle"),
+    gnssRate: Type.Number({
+      minimum: 0.1,
+      maximum: 50,
+      "x-value": "hz",
+      description: "Fixes a second (default: 5)",
+    }),
+    gnssSigma: figure(1000, "1σ of the north and east errors, m; twice that in height (default: 1)"),
+    gnssCorrelationTime: positive(1e6, "Of the position error, s (default: 60)"),
+    gnssVelocityNoise: figure(100, "1σ of the white velocity error, m/s (default: 0.03)"),
+    gnssVelocityWalk: figure(10, "Random walk of the velocity error, m/s/√s (default: 0.0005)"),
+    gnssDelay: Type.Number({
+      "x-value": "s",
+      minimum: -2e9,
+      maximum: 2e9,
+      description: "A fix stamped t describes IMU time t − delay",
+    }),
+    gnssDelayRate: Type.Number({ minimum: -0.01, maximum: 0.01, description: "The delay's drift, s/s" }),
+    outages: Type.Array(Interval, {
+      "x-flag": "outage",
+      "x-value": "t0:t1",
+      description: "Leave out the fixes between these GNSS times (repeats)",
+    }),
+  }),
+);
+export type SimulateDriveOptions = Static<typeof SimulateDriveOptions>;

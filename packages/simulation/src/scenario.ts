@@ -1,7 +1,14 @@
 /** The defaults and limits that all simulations share. */
 import { PlumblineError } from "@plumbline/contracts/errors";
 
-export const DEFAULTS = { grade: "consumer", seed: 1, rate: 100, latitude: 39.9, height: 1100 } as const;
+export const DEFAULTS = {
+  grade: "consumer",
+  seed: 1,
+  rate: 100,
+  latitude: 39.9,
+  longitude: 32.8,
+  height: 1100,
+} as const;
 
 /** Ten hours at 200 Hz fit, in about 600 MB. */
 export const MAX_SAMPLES = 10_000_000;
