@@ -8,7 +8,7 @@ import { LIGHT_SPEED_MPS, SYSTEM_FACTS } from "./signals.ts";
 import type { System } from "./signals.ts";
 
 /** Each system fits its orbits with constants of its own. */
-const EARTH: Record<System, { gm: number; rateRadps: number }> = {
+export const ORBIT_CONSTANTS: Record<System, { gm: number; rateRadps: number }> = {
   gps: { gm: 3.986005e14, rateRadps: 7.2921151467e-5 },
   qzss: { gm: 3.986005e14, rateRadps: 7.2921151467e-5 },
   galileo: { gm: 3.986004418e14, rateRadps: 7.2921151467e-5 },
@@ -56,7 +56,7 @@ function eccentricAnomaly(meanAnomaly: number, e: number): number {
 
 function placeAndClock(ephemeris: Ephemeris, sinceToeS: number): { posEcefM: Vec3; clockS: number } {
   const { system, sqrtA, e, cuc, cus, crc, crs, cic, cis } = ephemeris;
-  const { gm, rateRadps } = EARTH[system];
+  const { gm, rateRadps } = ORBIT_CONSTANTS[system];
   const meanMotion = Math.sqrt(gm) / (sqrtA * sqrtA * sqrtA) + ephemeris.deltaN;
   const anomaly = eccentricAnomaly(ephemeris.m0 + meanMotion * sinceToeS, e);
   const sinE = Math.sin(anomaly);

@@ -9,7 +9,7 @@ import { solvePoint } from "./point.ts";
 import type { PointFailure, PointFix, PointSettings } from "./point.ts";
 import type { Sky } from "./sky.ts";
 
-export const DEFAULT_MASK_DEG = 15;
+export const DEFAULT_MASK_DEG = 10;
 const SAMPLED_EPOCHS = 200;
 const SCALE_ROUNDS = 3;
 /** From a survey receiver to a phone in a pocket. */

@@ -20,7 +20,7 @@ export interface Decoded {
 
 const S = "signed";
 const GALILEO_FIRST_WEEK = 1024;
-const BEIDOU_FIRST_WEEK = 1356;
+export const BEIDOU_FIRST_WEEK = 1356;
 const LNAV_WEEKS = 1024;
 
 /** The nominal range error of an accuracy index of GPS, QZSS or BeiDou. */
