@@ -1,13 +1,14 @@
 import type { Numbers } from "@plumbline/geodesy";
-import { BLOCK_SIZES } from "./layout.ts";
 import type { BlockName, Layout } from "./layout.ts";
 import type { NavState } from "./state.ts";
+
+export type Jacobian = Partial<Record<BlockName, Numbers>>;
 
 export interface Linearization {
   measured: Numbers;
   predicted: Numbers;
   /** The prediction's derivative by each block that it depends on, row by row. A run may lack any of them. */
-  jacobian: Partial<Record<BlockName, Numbers>>;
+  jacobian: Jacobian;
   /** Of each row. Rows are independent. */
   variance: Numbers;
 }
@@ -17,6 +18,8 @@ export interface Aid<Sample> {
   readonly name: string;
   /** An innovation beyond this many σ is weighted down until it lies on the gate. */
   readonly gateSigma?: number;
+  /** A measurement with an innovation beyond this many σ is not used at all. */
+  readonly rejectSigma?: number;
   applies?(state: NavState, sample: Sample): boolean;
   linearize(state: NavState, sample: Sample): Linearization;
 }
@@ -39,7 +42,7 @@ export function rowsOf(layout: Layout, { measured, predicted, jacobian, variance
     const offset = layout.offsets[name];
     const block = jacobian[name];
     if (offset === undefined || !block) continue;
-    const width = BLOCK_SIZES[name];
+    const width = layout.sizes[name];
     for (let i = 0; i < rows.length; i++)
       for (let j = 0; j < width; j++) {
         if (block[i * width + j] === 0) continue;

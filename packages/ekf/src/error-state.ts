@@ -1,7 +1,12 @@
 import type { Row } from "./aid.ts";
-import { BLOCK_SIZES } from "./layout.ts";
 import type { Layout } from "./layout.ts";
 import type { Transition } from "./transition.ts";
+
+/** A = E A Eᵀ, where E adds `factor` times element `from` of a vector to element `to`. */
+export function addRowAndColumn(a: Float64Array, n: number, to: number, from: number, factor: number): void {
+  for (let j = 0; j < n; j++) a[to * n + j] += factor * a[from * n + j];
+  for (let j = 0; j < n; j++) a[j * n + to] += factor * a[j * n + from];
+}
 
 /** The Kalman filter proper: the mean and covariance of the errors. It knows no navigation. */
 export class ErrorState {
@@ -12,8 +17,10 @@ export class ErrorState {
   /** Of the last update, before any weighting. */
   innovation = 0;
   innovationVariance = 0;
+  /** Of the last update: the σ that it gave the innovation, and the Kalman gain times that σ. */
+  weightedSigma = 0;
+  readonly gain: Float64Array;
   private readonly scratch: Float64Array;
-  private readonly gain: Float64Array;
 
   constructor(readonly layout: Layout) {
     const n = (this.size = layout.size);
@@ -22,7 +29,7 @@ export class ErrorState {
     this.scratch = new Float64Array(layout.navigationSize * n);
     this.gain = new Float64Array(n);
     for (const { name, sigma } of layout.blocks)
-      for (let i = 0; i < BLOCK_SIZES[name]; i++) {
+      for (let i = 0; i < layout.sizes[name]; i++) {
         const state = layout.offsets[name]! + i;
         this.covariance[state * n + state] = (typeof sigma === "number" ? sigma : sigma[i]) ** 2;
       }
@@ -36,6 +43,16 @@ export class ErrorState {
     this.covariance[state * this.size + state] += variance;
   }
 
+  /** The variance of the quantity that a row measures. */
+  varianceOf({ states, slopes }: Row): number {
+    const { size: n, covariance: p } = this;
+    let sum = 0;
+    for (let a = 0; a < states.length; a++)
+      for (let b = 0, row = states[a] * n; b < states.length; b++)
+        sum += slopes[a] * slopes[b] * p[row + states[b]];
+    return Math.max(sum, 0);
+  }
+
   /** Forgets all that is known of one state. */
   reset(state: number, sigma: number): void {
     const { size: n, covariance } = this;
@@ -45,9 +62,13 @@ export class ErrorState {
   }
 
   /** x = Φ x and P = Φ P Φᵀ + Q, using the transition's block structure. */
-  propagate({ rows, noise, decay, drift }: Transition): void {
+  propagate({ rows, noise, decay, drift, durationS }: Transition): void {
     const { size: n, covariance: p, mean, scratch: phiP, gain: moved } = this;
     const m = this.layout.navigationSize;
+    for (const [state, rate] of this.layout.integrals) {
+      mean[state] += durationS * mean[rate];
+      addRowAndColumn(p, n, state, rate, durationS);
+    }
     phiP.fill(0);
     for (let i = 0; i < m; i++) {
       let sum = 0;
@@ -96,7 +117,8 @@ export class ErrorState {
     this.innovationVariance = Math.max(predictedVariance, 0) + variance + addedVariance;
 
     // Splitting the variance between both factors keeps P symmetric to the bit.
-    const inverseSigma = 1 / Math.max(Math.sqrt(this.innovationVariance), Math.abs(innovation) / gateSigma);
+    this.weightedSigma = Math.max(Math.sqrt(this.innovationVariance), Math.abs(innovation) / gateSigma);
+    const inverseSigma = 1 / this.weightedSigma;
     for (let i = 0; i < n; i++) gain[i] *= inverseSigma;
     for (let i = 0; i < n; i++) {
       const weight = gain[i];

@@ -17,6 +17,19 @@ export const SENSOR_BLOCKS = {
 export const EXTRA_BLOCKS = {
   /** Added to the Earth model's rate, north-east-down: lets a run work without its heading or latitude. */
   earthRate: 3,
+  /** From the IMU to the antenna in the body frame, m. */
+  leverArm: 3,
+  /** GNSS clock minus IMU clock, beyond what the run has already allowed for: s, and s/s. */
+  gnssDelay: 1,
+  gnssDelayRate: 1,
+  /** The fixes' slow error north, east and down, in units of its own σ. */
+  fixBias: 3,
+  /** A small pitch and yaw that correct the run's vehicle frame, rad. */
+  mount: 2,
+  /** How far the IMU sits ahead of the yaw axis, above the roll axis and ahead of the pitch axis, m. */
+  noSlipPoint: 3,
+  /** The body's angle to its path per unit of specific force: sideslip in corners, dive in braking, rad/(m/s²). */
+  sway: 2,
 } as const;
 
 export const BLOCK_SIZES = { ...NAVIGATION_BLOCKS, ...SENSOR_BLOCKS, ...EXTRA_BLOCKS };
@@ -35,6 +48,10 @@ export interface Block {
   sigma: number | ArrayLike<number>;
   /** Constant by default. Navigation blocks follow the mechanization instead. */
   process?: Process;
+  /** For an extra block whose size differs from run to run. */
+  size?: number;
+  /** Another extra block of the same size, which holds this one's rate of change. */
+  integrates?: ExtraBlock;
 }
 
 export class Layout {
@@ -43,6 +60,9 @@ export class Layout {
   readonly navigationSize: number;
   readonly blocks: readonly Block[];
   readonly offsets: Readonly<Partial<Record<BlockName, number>>>;
+  readonly sizes: Readonly<Record<BlockName, number>>;
+  /** Pairs of states: one, and its rate of change. */
+  readonly integrals: readonly (readonly [number, number])[];
   /** The state of each of the 30 sensor parameters, or -1 where the run leaves it out. */
   readonly sensorStates: Int32Array;
 
@@ -50,13 +70,21 @@ export class Layout {
     const order = Object.keys(BLOCK_SIZES);
     this.blocks = blocks.toSorted((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
     const offsets: Partial<Record<BlockName, number>> = {};
+    const sizes: Record<BlockName, number> = { ...BLOCK_SIZES };
     this.size = this.navigationSize = 0;
-    for (const { name } of this.blocks) {
+    for (const { name, size = BLOCK_SIZES[name] } of this.blocks) {
       offsets[name] = this.size;
-      this.size += BLOCK_SIZES[name];
+      sizes[name] = size;
+      this.size += size;
       if (name in NAVIGATION_BLOCKS) this.navigationSize = this.size;
     }
     this.offsets = offsets;
+    this.sizes = sizes;
+    this.integrals = this.blocks.flatMap(({ name, integrates }) => {
+      const rate = integrates && offsets[integrates];
+      if (rate === undefined) return [];
+      return Array.from({ length: sizes[name] }, (_, i) => [offsets[name]! + i, rate + i] as const);
+    });
     this.sensorStates = this.statesOf(SENSOR_BLOCKS);
   }
 
@@ -64,7 +92,7 @@ export class Layout {
   statesOf(blocks: Partial<Record<BlockName, number>>): Int32Array {
     const states = (Object.keys(blocks) as BlockName[]).flatMap((name) => {
       const offset = this.offsets[name];
-      return Array.from({ length: BLOCK_SIZES[name] }, (_, i) => (offset === undefined ? -1 : offset + i));
+      return Array.from({ length: this.sizes[name] }, (_, i) => (offset === undefined ? -1 : offset + i));
     });
     return Int32Array.from(states);
   }

@@ -1,6 +1,6 @@
 import { add, matMul, scale, skew } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
-import { BLOCK_SIZES, NAVIGATION_BLOCKS } from "./layout.ts";
+import { NAVIGATION_BLOCKS } from "./layout.ts";
 import type { Layout } from "./layout.ts";
 import { PARAMETER_CHANNEL, PARAMETER_FACTOR, SENSOR_PARAMETER_COUNT } from "./sensor-model.ts";
 import type { NavState } from "./state.ts";
@@ -14,7 +14,8 @@ const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 const DOWN_ONLY = [0, 0, 0, 0, 0, 0, 0, 0, 1];
 
 /**
- * How errors carry over an interval. Only the navigation states have full rows; every other state decays by itself.
+ * How errors carry over an interval. Only the navigation states have full rows; every other state decays by itself,
+ * after taking in its rate if the layout gives it one.
  *
  *     Φ = | rows           |     Q = | noise  0           |
  *         | 0  diag(decay) |         | 0      diag(drift) |
@@ -26,6 +27,7 @@ export class Transition {
   readonly noise: Float64Array;
   readonly decay: Float64Array;
   readonly drift: Float64Array;
+  durationS = 0;
 
   /** Starts as the transition over no time. */
   constructor(readonly layout: Layout) {
@@ -60,6 +62,7 @@ export class TransitionBuilder {
   /** `state` is the one at the step's end. */
   of(step: Step, state: NavState): Transition {
     this.transition.rows.fill(0);
+    this.transition.durationS = step.durationS;
     this.setNavigationColumns(step, state);
     this.setResponse(step);
     this.setSensorColumnsAndNoise(step);
@@ -198,7 +201,7 @@ export class TransitionBuilder {
         process.kind === "gauss-markov"
           ? process.sigma ** 2 * (1 - kept * kept)
           : process.densityPerRootS ** 2 * durationS;
-      for (let i = first; i < first + BLOCK_SIZES[name]; i++) {
+      for (let i = first; i < first + this.layout.sizes[name]; i++) {
         decay[i] = kept;
         drift[i] = added;
       }

@@ -1,0 +1,29 @@
+import { scale, subtract } from "@plumbline/geodesy";
+import type { Numbers } from "@plumbline/geodesy";
+import type { Aid } from "../aid.ts";
+import { antennaMotion } from "../antenna.ts";
+import type { Moment } from "../antenna.ts";
+
+export interface VelocityFix {
+  moment: Moment;
+  velNedMps: Numbers;
+  sigmaMps: Numbers;
+  /** Many receivers report the mean velocity since their last fix, which is older than the position. */
+  lagS: number;
+}
+
+/** The antenna's velocity. */
+export const gnssVelocityAid: Aid<VelocityFix> = {
+  name: "gnssVelocity",
+  gateSigma: 3,
+  rejectSigma: 10,
+  linearize(state, { moment, velNedMps, sigmaMps, lagS }) {
+    const antenna = antennaMotion(state, moment);
+    return {
+      measured: velNedMps,
+      predicted: subtract(antenna.velNedMps, scale(moment.accelNedMps2, lagS)),
+      jacobian: antenna.velocityJacobian,
+      variance: [sigmaMps[0] ** 2, sigmaMps[1] ** 2, sigmaMps[2] ** 2],
+    };
+  },
+};
