@@ -82,6 +82,7 @@ export const Calibration = Type.Object({
   method: Method,
   grade: Grade,
   gravity: Type.Number({ description: "The local gravity that was assumed, m/s²" }),
+  rateHz: Type.Number({ description: "The log's sample rate" }),
   temperatureC: nullable(Type.Number({ description: "The log's mean temperature" })),
   counts: Counts,
   autopilot: Type.Optional(Autopilot),
@@ -121,6 +122,9 @@ export const Calibration = Type.Object({
       }),
     ),
   }),
+  assumptions: Type.Array(Type.String(), {
+    description: "What was decided about the log where nothing named it",
+  }),
   warnings: Type.Array(Warning),
 });
 export type Calibration = Static<typeof Calibration>;
@@ -130,6 +134,7 @@ export const CalibrationInput = Type.Object({
   format: Format,
   verdict: Type.Optional(Verdict),
   gravity: Type.Optional(Type.Number()),
+  rateHz: Type.Optional(Type.Number()),
   temperatureC: Type.Optional(nullable(Type.Number())),
   counts: Type.Optional(Counts),
   autopilot: Type.Optional(Autopilot),

@@ -1,0 +1,112 @@
+/** A log summed up in short blocks, so that every later search is cheap and alike at any sample rate. */
+import { median } from "@plumbline/geodesy";
+import type { Vec3 } from "@plumbline/geodesy";
+
+const BLOCK_S = 0.05;
+/** A pause is a gap, which may hide a movement, when it exceeds both of these. */
+const GAP_S = 0.1;
+const GAP_INTERVALS = 3.5;
+
+export interface TriadBlocks {
+  /** x, y, z of each block. */
+  mean: Float64Array;
+  /** The variance within each block, summed over the axes. */
+  scatter: Float64Array;
+}
+
+export interface Blocks {
+  count: number;
+  /** Samples in each block. */
+  size: number;
+  /** The usual time between samples. */
+  intervalS: number;
+  firstSample: Int32Array;
+  /** 1 where a gap lies just before the block. No block holds one. */
+  afterGap: Uint8Array;
+  accel: TriadBlocks;
+  gyro: TriadBlocks;
+}
+
+/** Blocks `first` up to but not including `end`. */
+export interface Span {
+  first: number;
+  end: number;
+}
+
+export function cutIntoBlocks(timeS: Float64Array, accel: Float64Array, gyro: Float64Array): Blocks {
+  const intervalS = usualIntervalS(timeS);
+  const size = Math.max(1, Math.round(BLOCK_S / intervalS));
+  const gapS = Math.max(GAP_S, GAP_INTERVALS * intervalS);
+  const firstSample = new Int32Array(Math.floor(timeS.length / size));
+  const afterGap = new Uint8Array(firstSample.length + 1);
+  let count = 0;
+  for (let i = 0, first = 0; i < timeS.length; i++) {
+    if (i > 0 && timeS[i] - timeS[i - 1] > gapS) {
+      first = i;
+      afterGap[count] = 1;
+    }
+    if (i - first + 1 < size) continue;
+    firstSample[count++] = first;
+    first = i + 1;
+  }
+  const starts = firstSample.subarray(0, count);
+  return {
+    count,
+    size,
+    intervalS,
+    firstSample: starts,
+    afterGap,
+    accel: sumUp(accel, starts, size),
+    gyro: sumUp(gyro, starts, size),
+  };
+}
+
+/** Taken over runs of samples, because loggers stamp them in bursts. */
+function usualIntervalS(timeS: Float64Array): number {
+  const run = Math.max(1, Math.min(20, Math.floor(timeS.length / 10)));
+  const runs = Math.floor((timeS.length - 1) / run);
+  return median(Float64Array.from({ length: runs }, (_, i) => timeS[(i + 1) * run] - timeS[i * run])) / run;
+}
+
+function sumUp(xyz: Float64Array, starts: Int32Array, size: number): TriadBlocks {
+  const mean = new Float64Array(3 * starts.length);
+  const scatter = new Float64Array(starts.length);
+  for (let block = 0; block < starts.length; block++)
+    for (let axis = 0; axis < 3; axis++) {
+      const first = 3 * starts[block] + axis;
+      let sum = 0;
+      let sumSq = 0;
+      for (let i = first + 3, end = first + 3 * size; i < end; i += 3) {
+        const offset = xyz[i] - xyz[first];
+        sum += offset;
+        sumSq += offset * offset;
+      }
+      mean[3 * block + axis] = xyz[first] + sum / size;
+      scatter[block] += Math.max(0, sumSq / size - (sum / size) ** 2);
+    }
+  return { mean, scatter };
+}
+
+export const firstSampleOf = (blocks: Blocks, { first }: Span): number => blocks.firstSample[first];
+export const lastSampleOf = (blocks: Blocks, { end }: Span): number =>
+  blocks.firstSample[end - 1] + blocks.size - 1;
+export const durationOf = (blocks: Blocks, { first, end }: Span): number =>
+  (end - first) * blocks.size * blocks.intervalS;
+
+/** The mean of rows `first` to `end` of a series of x, y, z. */
+export function meanOver(xyz: Float64Array, { first, end }: Span): Vec3 {
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  for (let i = 3 * first; i < 3 * end; i += 3) {
+    x += xyz[i];
+    y += xyz[i + 1];
+    z += xyz[i + 2];
+  }
+  return [x / (end - first), y / (end - first), z / (end - first)];
+}
+
+export function medianVector(vectors: readonly ArrayLike<number>[]): Vec3 {
+  const along = (axis: number): number => median(vectors.map((vector) => vector[axis]));
+  return [along(0), along(1), along(2)];
+}

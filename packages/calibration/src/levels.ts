@@ -1,0 +1,65 @@
+/** Learns how far the sensor strays from the model, by maximizing the likelihood of the innovations. */
+import { clamp, DEG, MILLI_G } from "@plumbline/geodesy";
+import type { Problem } from "./linearize.ts";
+import { solve } from "./solve.ts";
+import type { Levels, Prior, Solution } from "./solve.ts";
+
+/** Of hand-turned MEMS sensors. With a dozen poses the data cannot settle the levels, so these are their prior. */
+export const USUAL_LEVELS: Levels = {
+  poseAccelMps2: 0.2 * MILLI_G,
+  poseRateRadps: 0.02 * DEG,
+  turnAngleRad: 0.17 * DEG,
+  turnVelocityMps: 0.05,
+};
+const NO_LEVELS: Levels = { poseAccelMps2: 0, poseRateRadps: 0, turnAngleRad: 0, turnVelocityMps: 0 };
+/** The prior's width in natural logarithms: lax downwards, for sensors that do follow the model. */
+const SPREAD_ABOVE = 1;
+const SPREAD_BELOW = 2;
+/** In σ of a chi-square sum. */
+const SURPRISING = 2.5;
+const PROBE = 0.4;
+const LONGEST_MOVE = 1.5;
+const SETTLED_MOVE = 0.25;
+const MOST_ROUNDS = 6;
+
+export function learnLevels(problem: Problem, prior: Prior): Levels {
+  if (whiteNoiseExplains(solve(problem, prior, NO_LEVELS))) return NO_LEVELS;
+  const names = Object.keys(USUAL_LEVELS) as (keyof Levels)[];
+  const levelsAt = (logs: number[]): Levels => {
+    const levels = { ...USUAL_LEVELS };
+    names.forEach((name, i) => (levels[name] *= Math.exp(logs[i])));
+    return levels;
+  };
+  const scoreAt = (logs: number[]): number =>
+    logs.reduce(
+      (score, log) => score - (log / (log > 0 ? SPREAD_ABOVE : SPREAD_BELOW)) ** 2 / 2,
+      solve(problem, prior, levelsAt(logs)).logLikelihood,
+    );
+
+  // The levels hardly depend on each other, so Newton steps along one at a time are enough.
+  let logs = names.map(() => 0);
+  let score = scoreAt(logs);
+  let unsettled = names.map((_, i) => i);
+  for (let round = 0; round < MOST_ROUNDS && unsettled.length > 0; round++)
+    unsettled = unsettled.filter((i) => {
+      const moved = (by: number): number[] => logs.with(i, logs[i] + by);
+      const [below, above] = [scoreAt(moved(-PROBE)), scoreAt(moved(PROBE))];
+      const bend = Math.max(2 * score - below - above, 1e-9);
+      const move = clamp((PROBE * (above - below)) / (2 * bend), -LONGEST_MOVE, LONGEST_MOVE);
+      if (Math.abs(move) < SETTLED_MOVE / 2) return false;
+      const tried = [
+        [move, scoreAt(moved(move))],
+        [-PROBE, below],
+        [PROBE, above],
+        [0, score],
+      ];
+      const [by, best] = tried.reduce((a, b) => (b[1] > a[1] ? b : a));
+      [logs, score] = [moved(by), best];
+      return Math.abs(by) >= SETTLED_MOVE;
+    });
+  return levelsAt(logs);
+}
+
+function whiteNoiseExplains({ surprise }: Solution): boolean {
+  return Object.values(surprise).every(({ sum, count }) => sum <= count + SURPRISING * Math.sqrt(2 * count));
+}

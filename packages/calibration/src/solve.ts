@@ -1,0 +1,133 @@
+/** Runs the filter over a linearized log, always from the original prior. */
+import { PARAMETERS } from "@plumbline/contracts/parameters";
+import { ErrorState } from "@plumbline/ekf";
+import type { Row } from "@plumbline/ekf";
+import { STANDARD_GRAVITY } from "@plumbline/geodesy";
+import { earthRateSigmas } from "./linearize.ts";
+import type { Problem, Turn } from "./linearize.ts";
+
+/** The tilt at a pose that no turn leads into, before its own gravity is used: far more than any correction. */
+const UNKNOWN_TILT_RAD = 1;
+
+/** Turns each parameter into a share of the signal that it disturbs: gravity, or a turn of 1 rad/s. */
+export const SIGNAL_SHARE = PARAMETERS.map(({ group }) =>
+  group === "accelBias" ? 1 / STANDARD_GRAVITY : group === "gSensitivity" ? STANDARD_GRAVITY : 1,
+);
+
+/** How far a real sensor strays from the model, 1σ, beyond its white noise. */
+export interface Levels {
+  poseAccelMps2: number;
+  poseRateRadps: number;
+  /** These two are for a quarter turn. */
+  turnAngleRad: number;
+  turnVelocityMps: number;
+}
+
+export interface Prior {
+  mean: ArrayLike<number>;
+  sigmas: ArrayLike<number>;
+}
+
+export interface Estimate {
+  parameters: Float64Array;
+  /** 30 × 30 */
+  covariance: Float64Array;
+}
+
+/** The estimate after one pose. */
+export interface Milestone {
+  sample: number;
+  parameters: ArrayLike<number>;
+  sigmas: ArrayLike<number>;
+}
+
+export interface Solution extends Estimate {
+  logLikelihood: number;
+  /** For each kind of measurement, the sum of squared normalized innovations and their number. */
+  surprise: Record<"gravity" | "rate" | "stop", { sum: number; count: number }>;
+}
+
+/** Model errors grow with the turn; a bump that barely moves the sensor adds little. */
+export const turnWeight = ({ travelRad }: Turn): number => 0.1 + travelRad / (Math.PI / 2);
+
+export const sigmasOf = ({ parameters, covariance }: Estimate): Float64Array =>
+  parameters.map((_, i) => Math.sqrt(Math.max(0, covariance[i * parameters.length + i])));
+
+export function solve(
+  { about, epochs, place, layoutFor }: Problem,
+  prior: Prior,
+  levels: Levels,
+  milestones?: Milestone[],
+): Solution {
+  const errors = new ErrorState(layoutFor(prior.sigmas));
+  const { sensorStates, offsets } = errors.layout;
+  const [velocity, attitude, earthRate] = [offsets.velocity!, offsets.attitude!, offsets.earthRate!];
+  const horizontalRate = earthRateSigmas(place)[0];
+  sensorStates.forEach((state, i) => {
+    if (state >= 0) errors.mean[state] = prior.mean[i] - about[i];
+  });
+
+  let logLikelihood = 0;
+  const surprise = { gravity: { sum: 0, count: 0 }, rate: { sum: 0, count: 0 }, stop: { sum: 0, count: 0 } };
+  function observe(kind: keyof typeof surprise, rows: Row[], addedVariance: number): void {
+    for (const row of rows) {
+      errors.update(row, addedVariance);
+      const square = errors.innovation ** 2 / errors.innovationVariance;
+      logLikelihood -= (square + Math.log(errors.innovationVariance)) / 2;
+      surprise[kind].sum += square;
+      surprise[kind].count++;
+    }
+  }
+
+  function cross(turn: Turn): void {
+    if (turn.leave) errors.propagate(turn.leave);
+    for (let axis = 0; axis < 3; axis++) errors.reset(velocity + axis, 0);
+    errors.propagate(turn.cross);
+    observe("stop", turn.stop, turnWeight(turn) * levels.turnVelocityMps ** 2);
+    if (turn.settle) errors.propagate(turn.settle);
+    for (let axis = 0; axis < 3; axis++) {
+      errors.addVariance(attitude + axis, turnWeight(turn) * levels.turnAngleRad ** 2);
+      errors.mean[attitude + axis] -= turn.levellingNed[axis];
+    }
+  }
+
+  /** Heading starts anew at zero, so the Earth's rate points an unknown way again. */
+  function restart(): void {
+    errors.reset(attitude + 2, 0);
+    for (let axis = 0; axis < 2; axis++) {
+      errors.reset(attitude + axis, UNKNOWN_TILT_RAD);
+      errors.reset(earthRate + axis, horizontalRate);
+    }
+  }
+
+  for (const { pose, turn, gravity, rate } of epochs) {
+    if (turn) cross(turn);
+    else restart();
+    observe("gravity", gravity, levels.poseAccelMps2 ** 2);
+    observe("rate", rate, levels.poseRateRadps ** 2);
+    milestones?.push(milestoneOf(errors, about, pose.lastSample));
+  }
+  return { ...estimateOf(errors, about), logLikelihood, surprise };
+}
+
+/** The sensor parameters in a filter whose errors are counted from `about`. */
+export function estimateOf(
+  { layout: { sensorStates }, mean, covariance: all, size }: ErrorState,
+  about: Float64Array,
+): Estimate {
+  const count = sensorStates.length;
+  const covariance = new Float64Array(count * count);
+  for (let i = 0; i < count; i++)
+    for (let j = 0; j < count; j++)
+      if (sensorStates[i] >= 0 && sensorStates[j] >= 0)
+        covariance[i * count + j] = all[sensorStates[i] * size + sensorStates[j]];
+  return {
+    parameters: about.map((value, i) => (sensorStates[i] >= 0 ? value + mean[sensorStates[i]] : value)),
+    covariance,
+  };
+}
+
+export function milestoneOf(errors: ErrorState, about: Float64Array, sample: number): Milestone {
+  const estimate = estimateOf(errors, about);
+  return { sample, parameters: estimate.parameters, sigmas: sigmasOf(estimate) };
+}
