@@ -1,6 +1,6 @@
 /** Simulated calibration recordings: a routine, a sensor and a seed in; a recording and its truth out. */
 import type { CalibrationInput, Grade } from "@plumbline/contracts/calibration";
-import type { Routine, SimulateCalibrationOptions } from "@plumbline/contracts/simulation";
+import type { SimulateCalibrationOptions } from "@plumbline/contracts/simulation";
 import { DEG } from "@plumbline/geodesy/units";
 import { normalGravity } from "@plumbline/geodesy/wgs84";
 import { recordingFromSamples } from "@plumbline/logs/imu";
@@ -11,8 +11,8 @@ import { Random } from "./random.ts";
 import { routinePath } from "./routine-path.ts";
 import { idealRoutineSamples } from "./routine-samples.ts";
 import type { Placement } from "./routine-samples.ts";
-import { ROUTINES } from "./routines.ts";
-import { checkSamples, DEFAULTS, impossible } from "./scenario.ts";
+import { routineOf } from "./routines.ts";
+import { checkSamples, DEFAULTS } from "./scenario.ts";
 
 export interface CalibrationScenario extends SimulateCalibrationOptions, Placement {
   /** In place of errors drawn from the grade; `{}` is a sensor with noise alone. */
@@ -43,17 +43,6 @@ export interface CalibrationTruth extends CalibrationInput {
 export interface SimulatedCalibration {
   recording: Recording;
   truth: CalibrationTruth;
-}
-
-export function routineOf({ routine, motion, hold, tremorDeg }: SimulateCalibrationOptions): Routine {
-  if (routine && motion)
-    throw impossible("Give either a routine's name or your own motion, not both.", "motion");
-  const chosen = motion ?? ROUTINES[routine ?? "three-axis"]();
-  return {
-    ...chosen,
-    steps: chosen.steps.map((step) => (hold !== undefined && step.hold ? { ...step, hold } : step)),
-    tremorDeg: tremorDeg ?? chosen.tremorDeg,
-  };
 }
 
 /** Prepares what all runs share. Each run then costs a few milliseconds, and depends only on its number. */

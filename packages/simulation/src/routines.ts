@@ -1,5 +1,10 @@
 /** The calibration routines that ship, as the same data that a user would write. */
-import type { Routine, RoutineName, RoutineStep } from "@plumbline/contracts/simulation";
+import type {
+  Routine,
+  RoutineName,
+  RoutineStep,
+  SimulateCalibrationOptions,
+} from "@plumbline/contracts/simulation";
 import { rotationBetween, rotationFromVector, vectorFromRotation } from "@plumbline/geodesy/rotations";
 import { DEG } from "@plumbline/geodesy/units";
 import {
@@ -14,6 +19,7 @@ import {
 } from "@plumbline/geodesy/vectors";
 import type { Vec3 } from "@plumbline/geodesy/vectors";
 import { Random } from "./random.ts";
+import { DEFAULTS, impossible } from "./scenario.ts";
 
 const turn = (axis: "x" | "y" | "z", angleDeg: number): RoutineStep => ({
   hold: 8,
@@ -23,7 +29,7 @@ const turn = (axis: "x" | "y" | "z", angleDeg: number): RoutineStep => ({
 });
 const fullCircle = (axis: "x" | "y" | "z"): RoutineStep[] => Array.from({ length: 8 }, () => turn(axis, 45));
 
-export const ROUTINES: Record<RoutineName, () => Routine> = {
+const ROUTINES: Record<RoutineName, () => Routine> = {
   "three-axis": () => ({
     steps: [
       ...fullCircle("x"),
@@ -42,6 +48,17 @@ export const ROUTINES: Record<RoutineName, () => Routine> = {
   "by-hand": () => byHand(),
   still: () => ({ steps: [{ hold: 600 }] }),
 };
+
+export function routineOf({ routine, motion, hold, tremorDeg }: SimulateCalibrationOptions): Routine {
+  if (routine && motion)
+    throw impossible("Give either a routine's name or your own motion, not both.", "motion");
+  const chosen = motion ?? ROUTINES[routine ?? DEFAULTS.routine]();
+  return {
+    ...chosen,
+    steps: chosen.steps.map((step) => (hold !== undefined && step.hold ? { ...step, hold } : step)),
+    tremorDeg: tremorDeg ?? chosen.tremorDeg,
+  };
+}
 
 export interface ByHandOptions {
   /** Picks the poses and their order. */

@@ -3,6 +3,8 @@ import { PlumblineError } from "@plumbline/contracts/errors";
 
 export const DEFAULTS = {
   grade: "consumer",
+  routine: "three-axis",
+  runs: 100,
   seed: 1,
   rate: 100,
   latitude: 39.9,
