@@ -1,6 +1,6 @@
 import * as Type from "typebox/type";
 import type { Static } from "typebox/type";
-import { nullable, Warning } from "./common.ts";
+import { Warning } from "./common.ts";
 
 const System = Type.Enum(["gps", "qzss", "galileo", "beidou"]);
 
@@ -31,18 +31,16 @@ export const SppSummary = Type.Object({
     description: "How many of each system were used",
   }),
   excludedRanges: Type.Integer({ description: "Found faulty and left out" }),
-  median: nullable(
-    Type.Object({
-      lat: Type.Number(),
-      lon: Type.Number(),
-      height: Type.Number(),
-      satellites: Type.Number(),
-      hdop: Type.Number(),
-      vdop: Type.Number(),
-      horizontalSigma: Type.Number(),
-      verticalSigma: Type.Number(),
-    }),
-  ),
+  median: Type.Object({
+    lat: Type.Number(),
+    lon: Type.Number(),
+    height: Type.Number(),
+    satellites: Type.Number(),
+    hdop: Type.Number(),
+    vdop: Type.Number(),
+    horizontalSigma: Type.Number(),
+    verticalSigma: Type.Number(),
+  }),
   warnings: Type.Array(Warning),
 });
 export type SppSummary = Static<typeof SppSummary>;

@@ -8,6 +8,7 @@ export interface Row {
 }
 
 export interface Fit {
+  rows: readonly Row[];
   solution: number[];
   /** Row by row, `solution.length` wide. */
   covariance: number[];
@@ -39,7 +40,7 @@ export function fitRows(rows: readonly Row[]): Fit | null {
   let chiSquare = 0;
   for (const row of rows) chiSquare += (row.residual - inner(row.slopes, solution)) ** 2 / row.variance;
   return Number.isFinite(chiSquare)
-    ? { solution, covariance, chiSquare, redundancy: rows.length - size }
+    ? { rows, solution, covariance, chiSquare, redundancy: rows.length - size }
     : null;
 }
 
@@ -79,7 +80,7 @@ export const isConsistent = ({ chiSquare, redundancy }: Fit): boolean =>
   redundancy === 0 || chiSquare <= chiSquareAt(FALSE_ALARM_DEVIATE, redundancy);
 
 /** The index of the row whose removal would improve the fit most. */
-export function mostSuspect(rows: readonly Row[], { solution, covariance }: Fit): number {
+export function mostSuspect({ rows, solution, covariance }: Fit): number {
   const gains = rows.map(({ slopes, residual, variance }) => {
     const explained = inner(
       slopes,
@@ -91,3 +92,5 @@ export function mostSuspect(rows: readonly Row[], { solution, covariance }: Fit)
   });
   return gains.indexOf(Math.max(...gains));
 }
+
+export const withoutMostSuspect = (fit: Fit): Fit | null => fitRows(fit.rows.toSpliced(mostSuspect(fit), 1));

@@ -3,8 +3,8 @@ import { add, norm, scale, vec3 } from "@plumbline/geodesy/vectors";
 import type { Vec3 } from "@plumbline/geodesy/vectors";
 import { displaced, geodeticFromEcef } from "@plumbline/geodesy/wgs84";
 import type { Geodetic } from "@plumbline/geodesy/wgs84";
-import { fitRows, isConsistent, mostSuspect } from "./least-squares.ts";
-import type { Fit, Row } from "./least-squares.ts";
+import { fitRows, isConsistent, mostSuspect, withoutMostSuspect } from "./least-squares.ts";
+import type { Fit } from "./least-squares.ts";
 import { sightOf, signalPath, siteAt } from "./sight.ts";
 import type { Range, RangeEpoch, Sight } from "./sight.ts";
 import { CLOCK_COUNT, LIGHT_SPEED_MPS } from "./signals.ts";
@@ -57,7 +57,6 @@ interface Located {
   place: Geodetic;
   sights: Sight[];
   clocks: number[];
-  rows: Row[];
   fit: Fit;
 }
 
@@ -81,15 +80,15 @@ function solveFrom(start: Geodetic, epoch: RangeEpoch, settings: PointSettings):
   const excluded: Range[] = [];
   let located = locate(start, epoch, epoch.ranges, settings);
   while (typeof located === "object" && settings.excludeFaults && hasFaultToExclude(located.fit)) {
-    excluded.push(located.sights[mostSuspect(located.rows, located.fit)].range);
+    excluded.push(located.sights[mostSuspect(located.fit)].range);
     const rest = epoch.ranges.filter((range) => !excluded.includes(range));
     located = locate(located.place, epoch, rest, settings);
   }
   if (typeof located === "string") return located;
-  const { place, sights, clocks, rows, fit } = located;
+  const { place, sights, clocks, fit } = located;
   const atHeight = place.heightM > HEIGHT_LIMITS_M[0] && place.heightM < HEIGHT_LIMITS_M[1];
   if (!atHeight || (settings.excludeFaults && misfit(fit) > MAX_MISFIT)) return "inconsistent-ranges";
-  const geometry = fitRows(rows.map(({ slopes }) => ({ slopes, residual: 0, variance: 1 })));
+  const geometry = fitRows(fit.rows.map(({ slopes }) => ({ slopes, residual: 0, variance: 1 })));
   const dop = geometry && sigmasOf(geometry);
   if (!dop || norm(dop) > MAX_POSITION_DOP) return "weak-geometry";
 
@@ -145,7 +144,7 @@ function roughPlace(ranges: readonly Range[]): Geodetic | null {
     ecefM = add(ecefM, fit.solution);
     if (norm(fit.solution) > ROUGH_M) continue;
     return hasFaultToExclude(fit)
-      ? roughPlace(ranges.toSpliced(mostSuspect(rows, fit), 1))
+      ? roughPlace(ranges.toSpliced(mostSuspect(fit), 1))
       : geodeticFromEcef(ecefM);
   }
   return null;
@@ -175,7 +174,7 @@ function locate(
     // A gross fault must go before it drags the place, and with it the horizon, far away.
     const isGross = settings.excludeFaults && hasFaultToExclude(fit) && misfit(fit) > ROUGH_M;
     if (!isGross) place = displaced(place, fit.solution);
-    if (isGross || norm(fit.solution) < SETTLED_M) return { place, sights, clocks, rows, fit };
+    if (isGross || norm(fit.solution) < SETTLED_M) return { place, sights, clocks, fit };
   }
   return "inconsistent-ranges";
 }
@@ -190,10 +189,7 @@ function solveVelocity(sights: readonly Sight[], settings: PointSettings): Point
       variance: settings.rateVarianceScale * rateVariance,
     }));
   let fit = fitRows(rows);
-  while (fit && settings.excludeFaults && hasFaultToExclude(fit)) {
-    rows.splice(mostSuspect(rows, fit), 1);
-    fit = fitRows(rows);
-  }
+  while (fit && settings.excludeFaults && hasFaultToExclude(fit)) fit = withoutMostSuspect(fit);
   if (!fit || (settings.excludeFaults && misfit(fit) > MAX_MISFIT)) return null;
   return { nedMps: vec3(fit.solution), sigmaNedMps: sigmasOf(fit), clockDriftMps: fit.solution[3], fit };
 }

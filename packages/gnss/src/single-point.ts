@@ -3,7 +3,7 @@ import type { OnProgress } from "@plumbline/contracts/common";
 import { clamp, median } from "@plumbline/geodesy/statistics";
 import { DEG } from "@plumbline/geodesy/units";
 import type { Geodetic } from "@plumbline/geodesy/wgs84";
-import { chiSquareAt } from "./least-squares.ts";
+import { chiSquareAt, withoutMostSuspect } from "./least-squares.ts";
 import type { Fit } from "./least-squares.ts";
 import { solvePoint } from "./point.ts";
 import type { PointFailure, PointFix, PointSettings } from "./point.ts";
@@ -14,6 +14,9 @@ const SAMPLED_EPOCHS = 200;
 const SCALE_ROUNDS = 3;
 /** From a survey receiver to a phone in a pocket. */
 const VARIANCE_SCALE_LIMITS = [0.25, 1000] as const;
+/** With this redundancy or more, leaving out the worst of sound ranges seldom shrinks the variance by this factor. */
+const REDUNDANCY_TO_TRIM = 3;
+const TRIMMING_LOSS = 4;
 
 /** Solves each epoch in turn, starting from the last fix. */
 export function* solveEpochs(
@@ -57,9 +60,15 @@ export function learnSettings(
   return { ...settings, excludeFaults: true };
 }
 
+/** A satellite that is always faulty must not pass for noise, so the residuals of the others set a ceiling. */
 function rescaled(scale: number, fits: readonly Fit[]): number {
-  const ratios = fits
-    .filter(({ redundancy }) => redundancy > 0)
-    .map(({ chiSquare, redundancy }) => chiSquare / chiSquareAt(0, redundancy));
-  return ratios.length > 0 ? clamp(scale * median(ratios), ...VARIANCE_SCALE_LIMITS) : scale;
+  const redundant = fits.filter(({ redundancy }) => redundancy > 0);
+  if (redundant.length === 0) return scale;
+  const ratios = redundant.map((fit) => {
+    const rest = fit.redundancy >= REDUNDANCY_TO_TRIM && withoutMostSuspect(fit);
+    return Math.min(varianceRatio(fit), rest ? TRIMMING_LOSS * varianceRatio(rest) : Infinity);
+  });
+  return clamp(scale * median(ratios), ...VARIANCE_SCALE_LIMITS);
 }
+
+const varianceRatio = ({ chiSquare, redundancy }: Fit): number => chiSquare / chiSquareAt(0, redundancy);
