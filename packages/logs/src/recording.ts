@@ -1,6 +1,7 @@
 /** What every reader gives: a log in SI, in the sensor's own axes, with what was assumed to get there. */
 import type { Autopilot } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
+import type { RawGnss } from "@plumbline/gnss/observations";
 
 export interface LogFile {
   /** For messages, and a hint where a format names its sensors by file. Never a path to open. */
@@ -81,6 +82,8 @@ export interface Recording {
   format: string;
   imu: LoggedImu | null;
   gnss: GnssSeries | null;
+  /** Pseudoranges and ephemerides, where the log has either. */
+  raw?: RawGnss;
   /** When the log began, where it has a date. */
   startUnixS: number | null;
   /** The correction that an autopilot had already applied to the IMU's samples. */
