@@ -10,8 +10,15 @@ export const USUAL_LEVELS: Levels = {
   poseRateRadps: 0.02 * DEG,
   turnAngleRad: 0.17 * DEG,
   turnVelocityMps: 0.05,
+  accelLagS: 0.005,
 };
-const NO_LEVELS: Levels = { poseAccelMps2: 0, poseRateRadps: 0, turnAngleRad: 0, turnVelocityMps: 0 };
+const NO_LEVELS: Levels = {
+  poseAccelMps2: 0,
+  poseRateRadps: 0,
+  turnAngleRad: 0,
+  turnVelocityMps: 0,
+  accelLagS: 0,
+};
 /** The prior's width in natural logarithms: lax downwards, for sensors that do follow the model. */
 const SPREAD_ABOVE = 1;
 const SPREAD_BELOW = 2;
@@ -24,7 +31,8 @@ const MOST_ROUNDS = 6;
 
 export function learnLevels(problem: Problem, prior: Prior): Levels {
   if (whiteNoiseExplains(solve(problem, prior, NO_LEVELS))) return NO_LEVELS;
-  const names = Object.keys(USUAL_LEVELS) as (keyof Levels)[];
+  // The lag is one number for the whole log, so the filter itself finds it.
+  const names = ["poseAccelMps2", "poseRateRadps", "turnAngleRad", "turnVelocityMps"] as const;
   const levelsAt = (logs: number[]): Levels => {
     const levels = { ...USUAL_LEVELS };
     names.forEach((name, i) => (levels[name] *= Math.exp(logs[i])));

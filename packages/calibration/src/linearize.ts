@@ -14,6 +14,7 @@ import { earthRateVectorAid } from "@plumbline/ekf/aids/earth-rate-vector";
 import { gravityVectorAid } from "@plumbline/ekf/aids/gravity-vector";
 import { zeroVelocityAid } from "@plumbline/ekf/aids/zero-velocity";
 import {
+  add,
   earthRateNed,
   EARTH_RATE_RADPS,
   identity,
@@ -21,7 +22,6 @@ import {
   matVec,
   norm,
   rotationBetween,
-  rotationFromVector,
   vectorFromRotation,
 } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
@@ -39,6 +39,7 @@ export interface Turn {
   cross: Transition;
   settle: Transition | null;
   stop: Row[];
+  durationS: number;
   travelRad: number;
   /** What the accelerometer's tilt at the new pose adds to the carried attitude. */
   levellingNed: Vec3;
@@ -79,6 +80,7 @@ export function linearize(
       { name: "attitude", sigma: 0 },
       ...sensorBlocks(priorSigmas),
       { name: "earthRate", sigma: earthRateSigmas(place) },
+      { name: "accelLag", sigma: 0 },
     ]);
   const layout = layoutFor(active);
   const model = new SensorModel(about);
@@ -93,29 +95,40 @@ export function linearize(
   };
 
   let travelRad = 0;
+  let turnedNed: Vec3 = [0, 0, 0];
   function carry(fromSample: number, toSample: number): Transition {
     const transition = new Transition(layout);
     const untilS = samples.timeS[toSample];
-    state.velNedMps = [0, 0, 0];
+    state.velNedMps = turnedNed = [0, 0, 0];
     strapdown.seek(samples.timeS[fromSample]);
     while (strapdown.timeS < untilS) {
       const step = strapdown.step(state, Math.min(untilS, strapdown.timeS + STEP_S), model);
       builder.extend(transition, step, state);
       travelRad += norm(step.meanRateBody) * step.durationS;
+      turnedNed = add(turnedNed, matVec(step.attitudeIntegral, step.meanRateBody));
     }
     return transition;
   }
 
   function crossTurn(from: Pose, to: Pose): Omit<Turn, "levellingNed"> {
     travelRad = 0;
-    const leave = from.wander && carry(from.wander.middleSample, from.lastSample);
+    const leave = from.middleSample === null ? null : carry(from.middleSample, from.lastSample);
     const cross = carry(from.lastSample, to.firstSample);
-    const stop = rowsOf(
-      layout,
-      zeroVelocityAid.linearize(state, { sigmaMps: Math.sqrt(from.velocityVariance + to.velocityVariance) }),
-    );
-    const settle = to.wander && carry(to.firstSample, to.wander.middleSample);
-    return { leave, cross, settle, stop, travelRad };
+    const atRest = zeroVelocityAid.linearize(state, {
+      sigmaMps: Math.sqrt(from.velocityVariance + to.velocityVariance),
+    });
+    // An accelerometer that lags behind the gyro leaks gravity for as long as the sensor turns.
+    const accelLag = [turnedNed[1] * place.gravityMps2, -turnedNed[0] * place.gravityMps2, 0];
+    const stop = rowsOf(layout, { ...atRest, jacobian: { ...atRest.jacobian, accelLag } });
+    const settle = to.middleSample === null ? null : carry(to.firstSample, to.middleSample);
+    return {
+      leave,
+      cross,
+      settle,
+      stop,
+      durationS: samples.timeS[to.firstSample] - samples.timeS[from.lastSample],
+      travelRad,
+    };
   }
 
   const epochs = legs.map(({ pose, fault }, i): Epoch => {
@@ -123,18 +136,16 @@ export function linearize(
     // The attitude is linearized about the accelerometer's own level, never about the filter's last answer:
     // that would count the same data again in each pass.
     const force = model.force(pose.accelMps2);
-    const meanAttitude = pose.wander
-      ? matMul(state.nedFromBody, rotationFromVector(pose.wander.meanFromMiddle))
-      : state.nedFromBody;
-    const levelling = rotationBetween(matVec(meanAttitude, force), [0, 0, -1]);
-    const atRest = { ...state, nedFromBody: matMul(levelling, meanAttitude) };
+
+    const levelling = rotationBetween(matVec(state.nedFromBody, force), [0, 0, -1]);
+
     const rest = { ...pose, gravityMps2: place.gravityMps2 };
     state.nedFromBody = matMul(levelling, state.nedFromBody);
     return {
       pose,
       turn: crossed && { ...crossed, levellingNed: vectorFromRotation(levelling) },
-      gravity: rowsOf(layout, gravityVectorAid.linearize(atRest, rest)),
-      rate: rowsOf(layout, earthRateVectorAid.linearize(atRest, rest)),
+      gravity: rowsOf(layout, gravityVectorAid.linearize(state, rest)),
+      rate: rowsOf(layout, earthRateVectorAid.linearize(state, rest)),
       gravityErrorMps2: norm(force) - place.gravityMps2,
     };
   });

@@ -43,7 +43,7 @@ export function measureNoise(samples: ImuSamples, blocks: Blocks, spans: Span[])
     }));
     const hiss = (xyz: Float64Array): Vec3 =>
       pooled(
-        sampleSpans.map((span) => differences(xyz, span, run, FOURTH)),
+        sampleSpans.map((span) => differences(xyz, span, run, EIGHTH)),
         run * blocks.intervalS,
       );
     const gyroHiss = hiss(samples.gyroRadps);
@@ -62,9 +62,9 @@ export function measureNoise(samples: ImuSamples, blocks: Blocks, spans: Span[])
   };
 }
 
-/** Differences that leave the variance of white noise as it is. The fourth lets through almost nothing slow. */
+/** Differences that leave the variance of white noise as it is. The eighth lets through almost nothing slow. */
 const ALLAN = [1, -1].map((weight) => weight / Math.SQRT2);
-const FOURTH = [1, -4, 6, -4, 1].map((weight) => weight / Math.sqrt(70));
+const EIGHTH = [1, -8, 28, -56, 70, -56, 28, -8, 1].map((weight) => weight / Math.sqrt(12870));
 
 interface Squares {
   sum: Vec3;

@@ -18,9 +18,11 @@ export const SIGNAL_SHARE = PARAMETERS.map(({ group }) =>
 export interface Levels {
   poseAccelMps2: number;
   poseRateRadps: number;
-  /** These two are for a quarter turn. */
+
   turnAngleRad: number;
   turnVelocityMps: number;
+  /** The two triads have filters of their own, and so delays. */
+  accelLagS: number;
 }
 
 export interface Prior {
@@ -47,8 +49,8 @@ export interface Solution extends Estimate {
   surprise: Record<"gravity" | "rate" | "stop", { sum: number; count: number }>;
 }
 
-/** Model errors grow with the turn; a bump that barely moves the sensor adds little. */
-export const turnWeight = ({ travelRad }: Turn): number => 0.1 + travelRad / (Math.PI / 2);
+/** Lifting and setting down cause much of a turn's error, whatever its size. A mere bump adds little. */
+export const turnWeight = ({ travelRad }: Turn): number => Math.min(1, 0.1 + travelRad);
 
 export const sigmasOf = ({ parameters, covariance }: Estimate): Float64Array =>
   parameters.map((_, i) => Math.sqrt(Math.max(0, covariance[i * parameters.length + i])));
@@ -67,6 +69,8 @@ export function solve(
     if (state >= 0) errors.mean[state] = prior.mean[i] - about[i];
   });
 
+  errors.reset(offsets.accelLag!, levels.accelLagS);
+
   let logLikelihood = 0;
   const surprise = { gravity: { sum: 0, count: 0 }, rate: { sum: 0, count: 0 }, stop: { sum: 0, count: 0 } };
   function observe(kind: keyof typeof surprise, rows: Row[], addedVariance: number): void {
@@ -83,7 +87,9 @@ export function solve(
     if (turn.leave) errors.propagate(turn.leave);
     for (let axis = 0; axis < 3; axis++) errors.reset(velocity + axis, 0);
     errors.propagate(turn.cross);
-    observe("stop", turn.stop, turnWeight(turn) * levels.turnVelocityMps ** 2);
+    // An angle that goes wrong somewhere in the turn leaks gravity for the rest of it.
+    const leakedMps = (place.gravityMps2 * levels.turnAngleRad * turn.durationS) / Math.sqrt(3);
+    observe("stop", turn.stop, turnWeight(turn) * (levels.turnVelocityMps ** 2 + leakedMps ** 2));
     if (turn.settle) errors.propagate(turn.settle);
     for (let axis = 0; axis < 3; axis++) {
       errors.addVariance(attitude + axis, turnWeight(turn) * levels.turnAngleRad ** 2);

@@ -100,7 +100,7 @@ export function surveyLog(imu: ImuSeries, gravityMps2: number): Survey {
     rateHz: 1 / blocks.intervalS,
     counts:
       accelCounts === AS_IT_IS && gyroCounts === AS_IT_IS ? null : { accel: accelCounts, gyro: gyroCounts },
-    poses: measurePoses(siBlocks, spans, noise, accelBias),
+    poses: measurePoses(samples, siBlocks, spans, noise, accelBias),
     faultBetween: (from, to) => faultOf(from.span, to.span),
     noise,
     start: Float64Array.from(

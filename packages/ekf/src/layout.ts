@@ -17,6 +17,8 @@ export const SENSOR_BLOCKS = {
 export const EXTRA_BLOCKS = {
   /** Added to the Earth model's rate, north-east-down: lets a run work without its heading or latitude. */
   earthRate: 3,
+  /** How much later the accelerometer answers than the gyro, s. */
+  accelLag: 1,
   /** From the IMU to the antenna in the body frame, m. */
   leverArm: 3,
   /** GNSS clock minus IMU clock, beyond what the run has already allowed for: s, and s/s. */

@@ -1,0 +1,112 @@
+/** Measuring a pose that was held in a hand, or on something that shakes. */
+import type { ImuSamples } from "@plumbline/ekf/strapdown";
+import type { Numbers, Vec3 } from "@plumbline/geodesy";
+import { meanOver } from "./blocks.ts";
+import type { Span } from "./blocks.ts";
+
+/** Times the power of white noise. Chance exceeds it in fewer than one pose in a thousand. */
+const SHAKY = 4;
+const TAPERS = 6;
+/** The variance of a Hann-weighted mean against a plain one's. */
+export const TAPER_LOSS = 1.5;
+
+export interface Unrest {
+  shaky: boolean;
+  /** The spectral density near zero frequency: what disturbs the mean. */
+  slowPower: number;
+  /** How far the signal's integral strays beyond what the sensor's own noise explains. */
+  excessIntegralVariance: number;
+}
+
+/**
+ * Compares a pose's movement along these directions with white noise of this density.
+ * The windows sin(x) sin(kx), for k from 2, sample the spectrum beside the mean, whose own window has k = 1.
+ */
+export function unrestOf(
+  xyz: Float64Array,
+  span: Span,
+  intervalS: number,
+  directions: Vec3[],
+  density: Vec3,
+): Unrest {
+  const n = span.end - span.first;
+  const tapers = Math.min(TAPERS, Math.max(1, Math.floor(n / 5)));
+  const centre = meanOver(xyz, span);
+  const sums = new Float64Array(tapers);
+  let white = 0;
+  let power = 0;
+  let slowPower = 0;
+  let strayed = 0;
+  for (const [x, y, z] of directions) {
+    white += (x * density[0]) ** 2 + (y * density[1]) ** 2 + (z * density[2]) ** 2;
+    sums.fill(0);
+    for (let i = 0, at = 3 * span.first, integral = 0; i < n; i++, at += 3) {
+      const value = x * (xyz[at] - centre[0]) + y * (xyz[at + 1] - centre[1]) + z * (xyz[at + 2] - centre[2]);
+      power += (value * value * intervalS) / (n - 1);
+      integral += value * intervalS;
+      strayed += (integral * integral) / n;
+      const cosine = Math.cos((Math.PI * (i + 0.5)) / n);
+      for (let k = 0, before = 0, window = 1 - cosine * cosine; k < tapers; k++) {
+        const next = 2 * cosine * window - before;
+        before = window;
+        window = next;
+        sums[k] += value * window;
+      }
+    }
+    for (const sum of sums) slowPower += (4 * sum * sum * intervalS) / (n * tapers);
+  }
+  const count = directions.length;
+  return {
+    shaky: Math.max(power, slowPower / (1 + 1 / count)) > SHAKY * white,
+    slowPower: slowPower / count,
+    excessIntegralVariance: Math.max(0, strayed - (white * n * intervalS) / 6) / count,
+  };
+}
+
+/** Weights that fall smoothly to zero at the ends all but cancel a tremor. */
+const hann = (i: number, n: number): number => (1 - Math.cos((2 * Math.PI * (i + 0.5)) / n)) / n;
+
+export function taperedMean(xyz: Float64Array, { first, end }: Span): Vec3 {
+  const mean: Vec3 = [0, 0, 0];
+  for (let i = first; i < end; i++) {
+    const weight = hann(i - first, end - first);
+    for (let axis = 0; axis < 3; axis++) mean[axis] += weight * xyz[3 * i + axis];
+  }
+  return mean;
+}
+
+/**
+ * The accelerometer's tapered mean, with each sample first turned into the axes that the sensor had at `middle`.
+ * A plain mean comes out short where the sensor tilts about, and long where it swings. The weights are symmetric, so a
+ * steady rate such as the gyro's bias drops out.
+ */
+export function steadiedAccel(
+  samples: ImuSamples,
+  rows: Span,
+  middle: number,
+  accelBias: Numbers,
+  meanRate: Numbers,
+): Vec3 {
+  const { timeS, accelMps2, gyroRadps } = samples;
+  const n = rows.end - rows.first;
+  const turned = new Float64Array(3 * n);
+  for (let k = 3, i = 3 * rows.first + 3; k < turned.length; k++, i++) {
+    const row = Math.floor(i / 3);
+    turned[k] =
+      turned[k - 3] +
+      ((gyroRadps[i - 3] + gyroRadps[i]) / 2 - meanRate[k % 3]) * (timeS[row] - timeS[row - 1]);
+  }
+  const mean: Vec3 = [accelBias[0], accelBias[1], accelBias[2]];
+  const origin = 3 * (middle - rows.first);
+  // prettier-ignore
+  for (let k = 0, i = 3 * rows.first; k < n; k++, i += 3) {
+    const x = turned[3 * k] - turned[origin], y = turned[3 * k + 1] - turned[origin + 1], z = turned[3 * k + 2] - turned[origin + 2];
+    const ax = accelMps2[i] - accelBias[0], ay = accelMps2[i + 1] - accelBias[1], az = accelMps2[i + 2] - accelBias[2];
+    const cx = y * az - z * ay, cy = z * ax - x * az, cz = x * ay - y * ax;
+    const weight = hann(k, n);
+    mean[0] += weight * (ax + cx + (y * cz - z * cy) / 2);
+    mean[1] += weight * (ay + cy + (z * cx - x * cz) / 2);
+    mean[2] += weight * (az + cz + (x * cy - y * cx) / 2);
+  }
+  return mean;
+}
