@@ -28,7 +28,7 @@ function triadInSi(triad: Triad, counts: TriadCounts | undefined, name: "accel" 
     scale: counts.scale / applied,
     offset: counts.offset.map((count) => count * applied),
   });
-  return { ...triad, xyz, siPerFileUnit: counts.scale };
+  return { ...triad, xyz, fileUnit: name === "accel" ? "m/s^2" : "rad/s", siPerFileUnit: 1 };
 }
 
 /** The samples in SI with their errors still in them. Counts are scaled as the calibration says, never guessed anew. */

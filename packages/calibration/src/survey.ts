@@ -26,9 +26,10 @@ import { measureNoise } from "./noise.ts";
 import type { Noise } from "./noise.ts";
 import { measurePoses } from "./poses.ts";
 import type { Pose } from "./poses.ts";
+import { findRails } from "./rails.ts";
 import { fitSphere } from "./sphere.ts";
 import { findStillness, smallestStep } from "./stillness.ts";
-import { findRails, turnFault } from "./turns.ts";
+import { turnFault } from "./turns.ts";
 import type { TurnFault } from "./turns.ts";
 
 const LEAST_DURATION_S = 2;
@@ -69,7 +70,7 @@ export function surveyLog(imu: ImuSeries, gravityMps2: number): Survey {
   const gravityRemoved = lacksGravity(imu.accel, readings, blocks);
   if (!gravityRemoved && !pointDifferentWays(readings, zero)) throw tooFewPoses(1);
   const sphere = gravityRemoved ? { centre: zero, radius: 0 } : fitSphere(readings, zero);
-  const rails = findRails(gyro, blocks, spans);
+  const rails = findRails(gyro, gyroAtRest);
   const faultOf = (from: Span, to: Span): TurnFault | null =>
     turnFault(gyro, blocks, rails, sphere.centre, from, to);
   const allTurns = spans.slice(1).map((to, i): [Span, Span] => [spans[i], to]);

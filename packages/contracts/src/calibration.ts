@@ -37,6 +37,15 @@ export const CalibrateOptions = Type.Partial(
 );
 export type CalibrateOptions = Static<typeof CalibrateOptions>;
 
+export const ApplyOptions = Type.Partial(
+  Type.Object({
+    keepClipped: Type.Boolean({
+      description: "Leave brief clipped gyro peaks as logged instead of interpolating them",
+    }),
+  }),
+);
+export type ApplyOptions = Static<typeof ApplyOptions>;
+
 export const Verdict = Type.Enum(["good", "partial", "rejected"], {
   description: "partial: some parameters were not observed; rejected: do not use",
 });
