@@ -1,5 +1,6 @@
 /** The table of formats. Keep this file light: a reader's code loads only when a file of its format comes. */
 import type { Reader } from "../parts.ts";
+import { hasFrame } from "./ubx/frames.ts";
 
 /** A file as the recognizers see it. */
 export interface Probe {
@@ -17,8 +18,33 @@ export interface Format {
 /** The first format that recognizes a file reads it. What none recognizes is read as a table. */
 export const FORMATS: readonly Format[] = [
   // Formats with a signature at their start
+  {
+    name: "ulog",
+    recognizes: ({ head }) => head.startsWith("ULog\x01\x12\x35"),
+    load: () => import("./ulog.ts"),
+  },
+  {
+    name: "dataflash",
+    recognizes: ({ head }) => head.includes("\xa3\x95\x80\x80\x59FMT") || head.startsWith("\xa3\x95\x80"),
+    load: () => import("./dataflash.ts"),
+  },
 
   // Text with a telling header
+  {
+    name: "dataflash-text",
+    recognizes: ({ head }) => /^FMT, ?\d+, ?\d+, ?\w+,/m.test(head),
+    load: () => import("./dataflash-text.ts"),
+  },
+  {
+    name: "rtklib-pos",
+    recognizes: ({ head }) => /^%[ \t]*(GPST|UTC|JST)[ \t,;]+(latitude|x-ecef|e-baseline)\(/m.test(head),
+    load: () => import("./rtklib-pos.ts"),
+  },
+  {
+    name: "gpx",
+    recognizes: ({ head }) => /^\s*</.test(head) && /<(\w+:)?gpx[\s>]/.test(head),
+    load: () => import("./gpx.ts"),
+  },
   {
     name: "rinex",
     recognizes: ({ head }) => /^.{60}RINEX VERSION \/ TYPE/m.test(head.slice(0, 1024)),
@@ -28,4 +54,14 @@ export const FORMATS: readonly Format[] = [
   // Tables and phone logs, which may quote NMEA sentences
 
   // Streams, whose frames may start anywhere
+  {
+    name: "ubx",
+    recognizes: ({ bytes, head }) => head.includes("\xb5\x62") && hasFrame(bytes.subarray(0, head.length)),
+    load: () => import("./ubx.ts"),
+  },
+  {
+    name: "nmea",
+    recognizes: ({ head }) => /\$[A-Z]{2}(GGA|GNS|RMC|GS[AV]|GLL|ZDA),[^$*\n]{0,200}\*[\dA-F]{2}/i.test(head),
+    load: () => import("./nmea.ts"),
+  },
 ];

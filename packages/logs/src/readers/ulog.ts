@@ -1,0 +1,163 @@
+/** What PX4's topics mean. */
+import { lowerBound } from "@plumbline/geodesy/statistics";
+import { ImuBuilder } from "../builders.ts";
+import { damageWarnings } from "../parts.ts";
+import type { ImuPart, LogParts } from "../parts.ts";
+import type { Assumption, LogFile } from "../recording.ts";
+import { gnssPartOf, sigmaNed, sigmaVelocity } from "./fixes.ts";
+import type { ReceiverFix } from "./fixes.ts";
+import { LoggedParameters } from "./parameters.ts";
+import { walkUlog } from "./ulog/container.ts";
+import type { Value } from "./ulog/container.ts";
+
+const FIX_TYPES = { threeD: 3, rtkFixed: 6 };
+const NO_ACCEL_SAMPLE = 0x7fffffff;
+const CALIBRATION_SLOTS = [0, 1, 2, 3];
+/** A simulator's clock is Unix time; no board runs for thirty years. */
+const LEAST_UNIX_S = 1e9;
+
+type Sensor = "accel" | "gyro";
+const SENSORS = ["accel", "gyro"] as const;
+const PREFIXES = { accel: "CAL_ACC", gyro: "CAL_GYRO" };
+
+const UNCORRECTED: Assumption = {
+  topic: "precalibration",
+  origin: "file",
+  message: "sensor_accel and sensor_gyro are in the board's axes, before PX4's calibration.",
+};
+
+/** When the sensor measured, where the topic says; else when the topic was published. */
+const sampleTimeS = (value: Value): number => (value("timestamp_sample") || value("timestamp")) / 1e6;
+
+function fixOf(value: Value): ReceiverFix {
+  const inDegrees = !Number.isNaN(value("latitude_deg"));
+  const utcS = value("time_utc_usec") / 1e6;
+  return {
+    time: utcS > LEAST_UNIX_S ? { unixS: utcS } : { ownS: sampleTimeS(value) },
+    imuClockS: sampleTimeS(value),
+    latDeg: inDegrees ? value("latitude_deg") : value("lat") / 1e7,
+    lonDeg: inDegrees ? value("longitude_deg") : value("lon") / 1e7,
+    heightM: inDegrees ? value("altitude_msl_m") : value("alt") / 1e3,
+    // A driver that lacks it leaves 0.
+    ellipsoidHeightM: (inDegrees ? value("altitude_ellipsoid_m") : value("alt_ellipsoid") / 1e3) || NaN,
+    velNedMps:
+      value("vel_ned_valid") === 0 ? undefined : [value("vel_n_m_s"), value("vel_e_m_s"), value("vel_d_m_s")],
+    sigmaNedM: sigmaNed(value("eph"), value("epv")),
+    sigmaVelNedMps: sigmaVelocity(value("s_variance_m_s")),
+  };
+}
+
+class Topics {
+  readonly parameters = new LoggedParameters("px4");
+  /** sensor_combined: whichever IMU PX4 had chosen, corrected. */
+  private readonly combined = { accel: new ImuBuilder("0"), gyro: new ImuBuilder("0") };
+  private readonly chosenIds = { accel: new Set<number>(), gyro: new Set<number>() };
+  private readonly uncorrected: { builder: ImuBuilder; sensor: Sensor; deviceId: number }[] = [];
+  private readonly receivers = new Map<string, ReceiverFix[]>();
+
+  subscribe(topic: string, instance: number): ((value: Value) => void) | undefined {
+    if (topic === "sensor_combined" && instance === 0) return (value) => this.addCombined(value);
+    if (topic === "sensor_selection")
+      return (value) => {
+        for (const sensor of SENSORS)
+          if (value(`${sensor}_device_id`) > 0) this.chosenIds[sensor].add(value(`${sensor}_device_id`));
+      };
+    if (topic === "sensor_accel") return this.uncorrectedHandler("accel", instance);
+    if (topic === "sensor_gyro") return this.uncorrectedHandler("gyro", instance);
+    if (topic !== "vehicle_gps_position" && topic !== "sensor_gps") return undefined;
+    const source = topic === "sensor_gps" ? `sensor_gps-${instance}` : `${instance}`;
+    return (value) => {
+      const fixes = this.receivers.get(source) ?? [];
+      this.receivers.set(source, fixes);
+      if (value("fix_type") >= FIX_TYPES.threeD && value("fix_type") <= FIX_TYPES.rtkFixed)
+        fixes.push(fixOf(value));
+    };
+  }
+
+  finish(): LogParts {
+    const uncorrected = this.uncorrected
+      .filter(({ builder }) => builder.samples > 0)
+      .map(({ builder }) => builder.finish({ assumptions: [UNCORRECTED] }))
+      .sort((a, b) => a.source.localeCompare(b.source));
+    const imus = [...this.combinedParts(), ...uncorrected];
+    const gnss = [...this.receivers]
+      .sort(([a], [b]) => a.localeCompare(b))
+      .map(([source, fixes]) => gnssPartOf(source, fixes, "sea-level"));
+    return {
+      imus: imus.map((part) => ({ ...part, unixClock: (part.timeS?.[0] ?? 0) > LEAST_UNIX_S })),
+      gnss,
+    };
+  }
+
+  private addCombined(value: Value): void {
+    const { accel, gyro } = this.combined;
+    const laterUs = value("accelerometer_timestamp_relative") || 0;
+    gyro.stamp(value("timestamp") / 1e6);
+    for (let axis = 0; axis < 3; axis++) gyro.gyro.push(value("gyro_rad", axis));
+    this.parameters.noteSample();
+    if (laterUs === NO_ACCEL_SAMPLE) return;
+    accel.stamp((value("timestamp") + laterUs) / 1e6);
+    for (let axis = 0; axis < 3; axis++) accel.accel.push(value("accelerometer_m_s2", axis));
+  }
+
+  private uncorrectedHandler(sensor: Sensor, instance: number): (value: Value) => void {
+    const stream = { builder: new ImuBuilder(`raw-${instance}`), sensor, deviceId: NaN };
+    this.uncorrected.push(stream);
+    return (value) => {
+      stream.deviceId = value("device_id");
+      stream.builder.stamp(sampleTimeS(value), value("temperature"));
+      stream.builder[sensor].push3(value("x"), value("y"), value("z"));
+    };
+  }
+
+  private combinedParts(): ImuPart[] {
+    if (this.combined.gyro.samples === 0) return [];
+    const [accelSlot, gyroSlot] = SENSORS.map((sensor) => this.slotOf(sensor));
+    const names = `CAL_ACC${accelSlot ?? "\\d"}|CAL_GYRO${gyroSlot ?? "\\d"}`;
+    const pattern = new RegExp(`^((${names})_(ID|ROT|[XYZ]OFF|[XYZ]SCALE)|SENS_BOARD_(ROT|[XYZ]_OFF))$`);
+    const gyro = this.combined.gyro.finish(this.parameters.correction(pattern, accelSlot, gyroSlot));
+    const accel = this.combined.accel.finish({ autopilot: gyro.autopilot });
+    gyro.temperatureC = gyro.timeS && this.temperaturesAt(gyro.timeS);
+    if (SENSORS.some((sensor) => this.chosenIds[sensor].size > 1))
+      gyro.warnings?.push({
+        code: "imu-switched",
+        message:
+          "PX4 switched between IMUs while the log ran, so sensor_combined holds more than one sensor.",
+      });
+    const together =
+      accel.timeS?.length === gyro.timeS?.length && accel.timeS?.every((t, i) => t === gyro.timeS?.[i]);
+    if (together) return [{ ...gyro, accel: accel.accel }];
+    return accel.accel ? [gyro, accel] : [gyro];
+  }
+
+  /** Which of the CAL_ACCn or CAL_GYROn corrected sensor_combined. */
+  private slotOf(sensor: Sensor): number | null {
+    const idIn = (slot: number): number => (this.parameters.get(`${PREFIXES[sensor]}${slot}_ID`) ?? 0) >>> 0;
+    const logged = [...this.chosenIds[sensor]];
+    const primary = this.parameters.get(`${PREFIXES[sensor]}_PRIME`);
+    const candidates =
+      logged.length > 0 ? logged : primary ? [primary >>> 0] : CALIBRATION_SLOTS.map(idIn).filter(Boolean);
+    return (
+      (candidates.length === 1 ? CALIBRATION_SLOTS.find((slot) => idIn(slot) === candidates[0]) : null) ??
+      null
+    );
+  }
+
+  /** sensor_combined has no temperature, but the chosen accelerometer's slow topic has. */
+  private temperaturesAt(timeS: Float64Array): Float64Array | null {
+    const accels = this.uncorrected.filter(({ sensor }) => sensor === "accel");
+    const chosen = accels.find(({ deviceId }) => this.chosenIds.accel.has(deviceId)) ?? accels.at(0);
+    const { timeS: stamps, temperatureC } = chosen?.builder.finish() ?? {};
+    if (!stamps || !temperatureC) return null;
+    return timeS.map((time) => temperatureC[Math.min(lowerBound(stamps, time), stamps.length - 1)]);
+  }
+}
+
+export function read(file: LogFile): LogParts {
+  const topics = new Topics();
+  const skipped = walkUlog(file, {
+    parameter: (name, value) => topics.parameters.set(name, value),
+    subscribe: (topic, instance) => topics.subscribe(topic, instance),
+  });
+  return { ...topics.finish(), warnings: damageWarnings(file, skipped, "message") };
+}

@@ -1,0 +1,209 @@
+/**
+ * PX4's ULog: messages of a size, a type letter and a body. The walk is ours, because the library's stops at the
+ * first damage and gives a parameter's default in place of its value.
+ */
+import { parseMessageDefinition } from "@foxglove/ulog";
+import type { MessageDefinition } from "@foxglove/ulog";
+import { PlumblineError } from "@plumbline/contracts/errors";
+import type { LogFile } from "../../recording.ts";
+import { scalarNamed, SCALARS, textAt, viewOf } from "../scalars.ts";
+import type { Scalar } from "../scalars.ts";
+
+const FILE_HEADER_BYTES = 16;
+const HEADER_BYTES = 3;
+const FLAGS_BYTES = 40;
+const DATA_APPENDED = 1;
+const DEEPEST_NESTING = 8;
+const SYNC_FIRST_WORD = 0x2013732f;
+const ALIASES = new Map([
+  ["float", "float32"],
+  ["double", "float64"],
+  ["bool", "uint8"],
+  ["char", "uint8"],
+]);
+
+/** A number of the present message, by name and place in its array. NaN if the message lacks it. */
+export type Value = (name: string, element?: number) => number;
+
+export interface UlogVisitor {
+  parameter: (name: string, value: number) => void;
+  /** None for a topic of no use. */
+  subscribe: (topic: string, instance: number) => ((value: Value) => void) | undefined;
+}
+
+interface Layout {
+  fields: Map<string, Scalar & { offset: number; count: number }>;
+  bytes: number;
+  /** Padding at the end is not logged. */
+  leastBytes: number;
+}
+
+const scalarOf = (type: string): Scalar | undefined =>
+  scalarNamed(ALIASES.get(type) ?? type.replace(/_t$/, ""));
+
+class Formats {
+  private readonly definitions = new Map<string, MessageDefinition>();
+  private readonly layouts = new Map<string, Layout>();
+
+  define(text: string): void {
+    const definition = parseMessageDefinition(text);
+    if (definition) this.definitions.set(definition.name, definition);
+  }
+
+  /** Its size is NaN if a definition is missing or circular. */
+  layoutOf(name: string, depth = 0): Layout {
+    const known = this.layouts.get(name);
+    if (known) return known;
+    const definition = depth < DEEPEST_NESTING ? this.definitions.get(name) : undefined;
+    const layout: Layout = { fields: new Map(), bytes: NaN, leastBytes: NaN };
+    this.layouts.set(name, layout);
+    let offset = definition ? 0 : NaN;
+    for (const { name: field, type, arrayLength: count = 1 } of definition?.fields ?? []) {
+      const scalar = scalarOf(type);
+      if (scalar) layout.fields.set(field, { ...scalar, offset, count });
+      offset += count * (scalar ?? this.layoutOf(type, depth + 1)).bytes;
+      if (!field.startsWith("_padding")) layout.leastBytes = offset;
+    }
+    layout.bytes = offset;
+    return layout;
+  }
+}
+
+/** Where each section ends. A crash dump may be appended to a log that stops in mid-message. */
+function sectionEnds({ name, bytes }: LogFile): number[] {
+  const body = FILE_HEADER_BYTES + HEADER_BYTES;
+  if (bytes.length < body + FLAGS_BYTES || textAt(bytes, body - 1, 1) !== "B") return [bytes.length];
+  if (bytes[body + 8] & ~DATA_APPENDED)
+    throw new PlumblineError(
+      "unsupported-format",
+      `${name} is marked as needing a newer ULog reader. Convert it with ulog2csv, and give its sensor_combined table.`,
+      { file: name },
+    );
+  const offsets = [16, 24, 32].map((at) => SCALARS.uint64.read(viewOf(bytes), body + at));
+  return [
+    ...offsets.filter((offset) => offset > body && offset < bytes.length).sort((a, b) => a - b),
+    bytes.length,
+  ];
+}
+
+class Walk {
+  skipped = 0;
+  private readonly view: DataView;
+  private readonly formats = new Formats();
+  private readonly subscriptions = new Map<number, { layout: Layout; handle?: (value: Value) => void }>();
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly visitor: UlogVisitor,
+  ) {
+    this.view = viewOf(bytes);
+  }
+
+  section(start: number, end: number): void {
+    let inStep = true;
+    for (let at = start; at < end;) {
+      const next = this.after(at, end);
+      const known = next <= end && this.isKnown(at);
+      // With no checksum, data counts as whole only if a message follows. So does a type from a later version.
+      const sound: boolean = known
+        ? (inStep && this.typeAt(at) !== "D") || this.mayStart(next, end)
+        : inStep && next <= end && /[A-Z]/.test(this.typeAt(at)) && this.mayStart(next, end);
+      if (sound && known) this.take(at + HEADER_BYTES, next - at - HEADER_BYTES, this.typeAt(at));
+      if (sound ? !known && this.typeAt(at) === "D" : inStep) this.skipped++;
+      at = sound ? next : at + 1;
+      inStep = sound;
+    }
+  }
+
+  private typeAt(at: number): string {
+    return String.fromCharCode(this.bytes[at + 2]);
+  }
+
+  private after(at: number, end: number): number {
+    return at + HEADER_BYTES <= end ? at + HEADER_BYTES + this.view.getUint16(at, true) : Infinity;
+  }
+
+  /** Whether a message starts here, be it cut off by the section's end or of a type that is not known. */
+  private mayStart(at: number, end: number): boolean {
+    if (at + HEADER_BYTES > end) return true;
+    if (!/[A-Z]/.test(this.typeAt(at))) return false;
+    const next = this.after(at, end);
+    if (next > end) return this.typeAt(at) === "D";
+    return this.isKnown(at) || (this.after(next, end) <= end && this.isKnown(next));
+  }
+
+  /** Whether the message at `at`, which lies within the file, has the shape of its type. */
+  private isKnown(at: number): boolean {
+    const size = this.view.getUint16(at, true);
+    const body = at + HEADER_BYTES;
+    const matches = (pattern: RegExp, from: number): boolean =>
+      size > from && pattern.test(textAt(this.bytes, body + from, Math.min(size - from, 80)));
+    switch (this.typeAt(at)) {
+      case "D": {
+        const layout =
+          size >= 2 ? this.subscriptions.get(this.view.getUint16(body, true))?.layout : undefined;
+        return layout !== undefined && size - 2 >= layout.leastBytes && size - 2 <= layout.bytes;
+      }
+      case "F":
+        return matches(/^\w+:\w/, 0);
+      case "A":
+        return matches(/^\w+$/, 3);
+      case "I":
+      case "P":
+        return this.bytes[body] < size && matches(/^[\w[\]]+ \w/, 1);
+      case "M":
+      case "Q":
+        return this.bytes[body + 1] < size && matches(/^[\w[\]]+ \w/, 2);
+      case "L":
+      case "C":
+        return size >= 9 && size < 1024 && matches(/^[0-7]/, 0);
+      case "S":
+        return size === 8 && this.view.getUint32(body, true) === SYNC_FIRST_WORD;
+      case "O":
+      case "R":
+        return size === 2;
+      case "B":
+        return at === FILE_HEADER_BYTES;
+      default:
+        return false;
+    }
+  }
+
+  private take(body: number, size: number, type: string): void {
+    const { bytes, view } = this;
+    if (type === "D") {
+      const { layout, handle } = this.subscriptions.get(view.getUint16(body, true))!;
+      handle?.((name, element = 0) => {
+        const field = layout.fields.get(name);
+        return field && element < field.count
+          ? field.read(view, body + 2 + field.offset + element * field.bytes)
+          : NaN;
+      });
+    } else if (type === "F") {
+      this.formats.define(textAt(bytes, body, size));
+    } else if (type === "A") {
+      const topic = textAt(bytes, body + 3, size - 3);
+      const subscription = {
+        layout: this.formats.layoutOf(topic),
+        handle: this.visitor.subscribe(topic, bytes[body]),
+      };
+      this.subscriptions.set(view.getUint16(body + 1, true), subscription);
+    } else if (type === "P") {
+      const [valueType, name] = textAt(bytes, body + 1, bytes[body]).split(" ");
+      const scalar = scalarOf(valueType);
+      if (name && scalar?.bytes === size - 1 - bytes[body])
+        this.visitor.parameter(name, scalar.read(view, body + 1 + bytes[body]));
+    }
+  }
+}
+
+/** Returns how many messages or stretches it had to skip. */
+export function walkUlog(file: LogFile, visitor: UlogVisitor): number {
+  const walk = new Walk(file.bytes, visitor);
+  let start = FILE_HEADER_BYTES;
+  for (const end of sectionEnds(file)) {
+    walk.section(start, end);
+    start = end;
+  }
+  return walk.skipped;
+}
