@@ -44,7 +44,7 @@ export function observationBody(epochs: RinexEpochs, onDamage: OnDamage): RinexB
       [lines, firstLine] = [[text], line];
     } else if (lines.length > 0) {
       const whole = ended ? text : withoutCutNumber(text, version < 3 ? 0 : 3);
-      isCut = whole.trim() !== text.trim();
+      isCut = whole !== text && text.trim() !== "";
       lines.push(whole);
     } else if (text.trim() !== "") onDamage(line);
   };
