@@ -5,6 +5,7 @@ import { GnssBuilder } from "../builders.ts";
 import type { Fix } from "../builders.ts";
 import { damageWarnings } from "../parts.ts";
 import type { LogParts } from "../parts.ts";
+import { UbxRaw } from "../raw/ubx-raw.ts";
 import type { LogFile } from "../recording.ts";
 import { sigmaNed, sigmaVelocity } from "./fixes.ts";
 import { read as readNmea } from "./nmea.ts";
@@ -12,6 +13,8 @@ import { forEachFrame } from "./ubx/frames.ts";
 import { measStream, rawStream } from "./ubx/sensors.ts";
 
 const NAV_PVT = 0x0107;
+const RXM_SFRBX = 0x0213;
+const RXM_RAWX = 0x0215;
 const ESF_MEAS = 0x1002;
 const ESF_RAW = 0x1003;
 /** Generation 7's; later ones add eight bytes. */
@@ -46,9 +49,13 @@ function fusedWarnings(fused: number, fixes: number): Warning[] {
 export function read(file: LogFile): LogParts {
   const fixes = new GnssBuilder("0");
   const [raw, meas] = [rawStream(), measStream()];
+  const ranges = new UbxRaw();
+  let malformed = 0;
   let solutions = 0;
   let fused = 0;
   const broken = forEachFrame(file.bytes, (message, payload) => {
+    if (message === RXM_RAWX && !ranges.addMeasurements(payload)) malformed++;
+    if (message === RXM_SFRBX && !ranges.addNavigationMessage(payload)) malformed++;
     if (message === ESF_RAW) raw.add(payload);
     if (message === ESF_MEAS) meas.add(payload);
     if (message !== NAV_PVT || payload.byteLength < SHORTEST_PVT_BYTES) return;
@@ -64,11 +71,12 @@ export function read(file: LogFile): LogParts {
   // Both kinds of message hold the same sensor, and are on one clock. The raw one is faster, so it comes first.
   const streams = [raw.finish(), meas.finish()].filter(({ parts }) => parts.length > 0);
   const imus = streams.flatMap(({ parts }) => parts);
-  const warnings = damageWarnings(file, broken, "UBX frame");
+  const warnings = damageWarnings(file, broken + malformed, "UBX frame");
+  const rawGnss = ranges.finish();
   if (solutions === 0) {
     const nmea = readNmea(file);
-    const format = nmea.gnss && imus.length === 0 ? "nmea" : "ubx";
-    return { ...nmea, format, imus, warnings: [...warnings, ...(nmea.warnings ?? [])] };
+    const format = nmea.gnss && imus.length === 0 && !rawGnss ? "nmea" : "ubx";
+    return { ...nmea, format, imus, raw: rawGnss, warnings: [...warnings, ...(nmea.warnings ?? [])] };
   }
   const imuClockS = streams.find(({ marksS }) => marksS.some(Number.isFinite))?.marksS ?? null;
   const message =
@@ -78,5 +86,5 @@ export function read(file: LogFile): LogParts {
     assumptions: imuClockS ? [{ topic: "clock", origin: "inferred", message }] : [],
     warnings: fusedWarnings(fused, fixes.fixes),
   });
-  return { imus, gnss: [part], warnings };
+  return { imus, gnss: [part], raw: rawGnss, warnings };
 }
