@@ -19,6 +19,21 @@ export interface Format {
 export const FORMATS: readonly Format[] = [
   // Formats with a signature at their start
   {
+    name: "rosbag",
+    recognizes: ({ head }) => head.startsWith("#ROSBAG V"),
+    load: () => import("./rosbag.ts"),
+  },
+  {
+    name: "mcap",
+    recognizes: ({ head }) => head.startsWith("\x89MCAP0\r\n"),
+    load: () => import("./mcap.ts"),
+  },
+  {
+    name: "rosbag2",
+    recognizes: ({ head }) => head.startsWith("SQLite format 3\0"),
+    load: () => import("./rosbag2.ts"),
+  },
+  {
     name: "ulog",
     recognizes: ({ head }) => head.startsWith("ULog\x01\x12\x35"),
     load: () => import("./ulog.ts"),
@@ -27,6 +42,11 @@ export const FORMATS: readonly Format[] = [
     name: "dataflash",
     recognizes: ({ head }) => head.includes("\xa3\x95\x80\x80\x59FMT") || head.startsWith("\xa3\x95\x80"),
     load: () => import("./dataflash.ts"),
+  },
+  {
+    name: "zstd",
+    recognizes: ({ head }) => head.startsWith("\x28\xb5\x2f\xfd"),
+    load: () => import("./zstd.ts"),
   },
 
   // Text with a telling header

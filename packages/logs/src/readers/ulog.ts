@@ -1,9 +1,9 @@
 /** What PX4's topics mean. */
-import { lowerBound } from "@plumbline/geodesy/statistics";
 import { ImuBuilder } from "../builders.ts";
 import { damageWarnings } from "../parts.ts";
 import type { ImuPart, LogParts } from "../parts.ts";
 import type { Assumption, LogFile } from "../recording.ts";
+import { heldAt, LEAST_UNIX_S } from "./clocks.ts";
 import { gnssPartOf, sigmaNed, sigmaVelocity } from "./fixes.ts";
 import type { ReceiverFix } from "./fixes.ts";
 import { LoggedParameters } from "./parameters.ts";
@@ -13,8 +13,6 @@ import type { Value } from "./ulog/container.ts";
 const FIX_TYPES = { threeD: 3, rtkFixed: 6 };
 const NO_ACCEL_SAMPLE = 0x7fffffff;
 const CALIBRATION_SLOTS = [0, 1, 2, 3];
-/** A simulator's clock is Unix time; no board runs for thirty years. */
-const LEAST_UNIX_S = 1e9;
 
 type Sensor = "accel" | "gyro";
 const SENSORS = ["accel", "gyro"] as const;
@@ -148,8 +146,7 @@ class Topics {
     const accels = this.uncorrected.filter(({ sensor }) => sensor === "accel");
     const chosen = accels.find(({ deviceId }) => this.chosenIds.accel.has(deviceId)) ?? accels.at(0);
     const { timeS: stamps, temperatureC } = chosen?.builder.finish() ?? {};
-    if (!stamps || !temperatureC) return null;
-    return timeS.map((time) => temperatureC[Math.min(lowerBound(stamps, time), stamps.length - 1)]);
+    return stamps && temperatureC ? heldAt(timeS, stamps, temperatureC) : null;
   }
 }
 

@@ -1,0 +1,68 @@
+/** Which message types are of use, and a decoder for each. */
+import { Decoder, shortTypeName } from "./decoder.ts";
+import type { Encoding } from "./decoder.ts";
+
+/** A file's own definitions go through a slow parser, so there is a limit to how much of them is read. */
+const MOST_DEFINITION_CHARACTERS = 200_000;
+const LONGEST_DEFINITION_LINE = 300;
+const OF_USE = /\b(linear_acceleration|lat|latitude)\b/i;
+
+const PARTS = {
+  "std_msgs/Header": {
+    ros1: "uint32 seq;time stamp;string frame_id",
+    cdr: "builtin_interfaces/Time stamp;string frame_id",
+  },
+  "geometry_msgs/Vector3": "float64 x;float64 y;float64 z",
+  "sensor_msgs/NavSatStatus": "int8 status;uint16 service",
+};
+
+/** Fixed for all versions of ROS, and older db3 files carry no definitions. Each follows a header. */
+const STANDARD = new Map([
+  [
+    "sensor_msgs/Imu",
+    "float64[13] orientation_and_covariance;geometry_msgs/Vector3 angular_velocity;float64[9] angular_velocity_covariance;geometry_msgs/Vector3 linear_acceleration;float64[9] linear_acceleration_covariance",
+  ],
+  [
+    "sensor_msgs/NavSatFix",
+    "sensor_msgs/NavSatStatus status;float64 latitude;float64 longitude;float64 altitude;float64[9] position_covariance;uint8 position_covariance_type",
+  ],
+  ["sensor_msgs/Temperature", "float64 temperature;float64 variance"],
+]);
+
+export const isStandard = (type: string): boolean => STANDARD.has(shortTypeName(type));
+
+function standardDefinition(type: string, encoding: Encoding): string | undefined {
+  const fields = STANDARD.get(shortTypeName(type));
+  const parts = Object.entries(PARTS).map(
+    ([name, part]) => `${"=".repeat(80)};MSG: ${name};${typeof part === "string" ? part : part[encoding]}`,
+  );
+  return fields && ["std_msgs/Header header", fields, ...parts].join(";").replaceAll(";", "\n");
+}
+
+/** The decoders of one file. */
+export class Decoders {
+  private readonly known = new Map<string, Decoder | undefined>();
+  private charactersLeft = MOST_DEFINITION_CHARACTERS;
+
+  /** None for a type that has neither an IMU nor a position in it, or whose definition is unreadable. */
+  get(type: string, encoding: Encoding, definition: string): Decoder | undefined {
+    const key = `${encoding} ${type}`;
+    if (!this.known.has(key)) {
+      const standard = standardDefinition(type, encoding);
+      this.known.set(key, standard ? new Decoder(standard, encoding) : this.custom(definition, encoding));
+    }
+    return this.known.get(key);
+  }
+
+  private custom(definition: string, encoding: Encoding): Decoder | undefined {
+    const lines = definition.split("\n").map((line) => line.split("#", 1)[0].trim());
+    const text = lines.filter((line) => line && line.length <= LONGEST_DEFINITION_LINE).join("\n");
+    if (!OF_USE.test(text) || text.length > this.charactersLeft) return undefined;
+    this.charactersLeft -= text.length;
+    try {
+      return new Decoder(text, encoding);
+    } catch {
+      return undefined;
+    }
+  }
+}
