@@ -26,15 +26,20 @@ export function missingFaces(poseFits: Calibration["poseFits"]): string[] {
 export function whatToAdd(unobserved: string[], faces: string[]): string {
   const steps = new Set<string>();
   const turnAxes = new Set<string>();
+  const crossAxes = new Set<string>();
   const tiltPairs = new Set<string>();
   for (const { name, group, axes } of PARAMETERS) {
     if (!unobserved.includes(name)) continue;
-    if (group === "gyroScale" || group === "gyroCross") turnAxes.add(axes[1]);
-    else if (group === "accelCross") tiltPairs.add(`${axes[0]} and ${axes[1]}`);
+    if (group === "gyroScale") turnAxes.add(axes[1]);
+    else if (group === "gyroCross") crossAxes.add(axes[1]);
+    else if (group === "accelCross") tiltPairs.add(`${axes[0]} with ${axes[1]}`);
     else if (faces.length > 0) steps.add(`hold it with ${listOf(faces)} pointing up`);
     else steps.add("hold more poses, for longer, on a firm surface");
   }
-  for (const pair of tiltPairs) steps.add(`add poses tilted half way between ${pair}`);
+  if (tiltPairs.size > 0)
+    steps.add(`add poses tilted half way between the axes (${[...tiltPairs].join(", ")})`);
+  // The gyro's cross-coupling is also hidden by whatever else is missing, so it speaks only when nothing else does.
+  if (steps.size + turnAxes.size === 0) for (const axis of crossAxes) turnAxes.add(axis);
   if (turnAxes.size > 0)
     steps.add(
       `turn it by quarter turns about ${listOf([...turnAxes].sort())}, with that axis level and a stop after each`,

@@ -4,6 +4,7 @@ import {
   cross,
   dot,
   matTransposeVec,
+  norm,
   rotationFromVector,
   scale,
   subtract,
@@ -19,7 +20,8 @@ const STRETCH_BLOCKS = 10;
 const STRETCH_WEIGHT = 0.25;
 /** Another order of axes must explain this much more of the turning for each axis that it changes. */
 const CHANGE_PENALTY = 0.02;
-const LEAST_TURNING_RAD = 0.3;
+const CLEARLY_BETTER = 0.4;
+const LEAST_TILT_RAD = 0.2;
 const ORDERS = [
   [0, 1, 2],
   [0, 2, 1],
@@ -33,8 +35,8 @@ export interface GyroMatch {
   /** The true rate about each of the accelerometer's axes is `factor × sign × reading[source]`. */
   axes: { source: number; sign: number }[];
   factor: number;
-  /** The share of gravity's turning that this explains. */
-  explained: number;
+  /** The share of the tilting from pose to pose that this leaves unexplained. */
+  misfit: number;
 }
 
 export interface RawMotion {
@@ -49,32 +51,46 @@ export interface RawMotion {
 export const axesAgree = ({ axes }: GyroMatch): boolean =>
   axes.every(({ source, sign }, axis) => source === axis && sign > 0);
 
-/** Null where gravity hardly turned. */
+/** Null where no turn tilts the sensor. */
 export function matchGyro(motion: RawMotion): GyroMatch | null {
+  const turns = motion.turns
+    .map((spans) => ({
+      steps: rawTurns(motion, spans),
+      from: upOver(motion, spans[0]),
+      to: upOver(motion, spans[1]),
+    }))
+    .filter(({ from, to }) => norm(subtract(to, from)) > LEAST_TILT_RAD);
+  if (turns.length === 0) return null;
+  const [plain, ...others] = linearMatches(motion);
+  const asLogged = refined(turns, plain);
+  const rival = others.reduce((best, other) => (other.score > best.score ? other : best), plain);
+  if (rival === plain) return asLogged;
+  const reordered = refined(turns, rival);
+  return reordered.misfit < asLogged.misfit * CLEARLY_BETTER ? reordered : asLogged;
+}
+
+interface Candidate extends Omit<GyroMatch, "misfit"> {
+  score: number;
+}
+
+/** The best factor for each of the 48 orders and signs of the axes, starting with the plain one. */
+function linearMatches(motion: RawMotion): Candidate[] {
   const { normal, pull, total } = normalEquations(motion);
-  if (!(total > LEAST_TURNING_RAD ** 2)) return null;
-  let best = { axes: ORDERS[0].map((source) => ({ source, sign: 1 })), factor: 0, explained: 0 };
-  let bestScore = 0;
-  for (const order of ORDERS)
-    for (let signs = 0; signs < 8; signs++) {
+  return ORDERS.flatMap((order) =>
+    [0, 1, 2, 3, 4, 5, 6, 7].map((signs) => {
       const axes = order.map((source, axis) => ({ source, sign: signs & (1 << axis) ? -1 : 1 }));
+      const entries = axes.map(({ source, sign }, axis) => ({ entry: 3 * axis + source, sign }));
       let along = 0;
       let size = 0;
-      axes.forEach(({ source, sign }, axis) => {
-        along += sign * pull[3 * axis + source];
-        axes.forEach(
-          (other, otherAxis) =>
-            (size += sign * other.sign * normal[9 * (3 * axis + source) + 3 * otherAxis + other.source]),
-        );
-      });
-      if (!(along > 0 && size > 0)) continue;
-      const explained = (along * along) / size / total;
-      const score =
-        explained -
-        CHANGE_PENALTY * axes.filter(({ source, sign }, axis) => source !== axis || sign < 0).length;
-      if (score > bestScore) [best, bestScore] = [{ axes, factor: along / size, explained }, score];
-    }
-  return axesAgree(best) && best.factor > 0 ? { ...best, factor: refinedFactor(motion, best.factor) } : best;
+      for (const { entry, sign } of entries) {
+        along += sign * pull[entry];
+        for (const other of entries) size += sign * other.sign * normal[9 * entry + other.entry];
+      }
+      const factor = along > 0 && size > 0 ? along / size : 0;
+      const changes = axes.filter(({ source, sign }, axis) => source !== axis || sign < 0).length;
+      return { axes, factor, score: (factor * along) / total - CHANGE_PENALTY * changes };
+    }),
+  );
 }
 
 const upOver = ({ blocks, accelCentre }: RawMotion, span: Span): Vec3 =>
@@ -132,31 +148,28 @@ function normalEquations(motion: RawMotion): { normal: Float64Array; pull: Float
 }
 
 /** Carries gravity from pose to pose, where no hand disturbs it, and corrects the factor by what is left. */
-function refinedFactor(motion: RawMotion, roughFactor: number): number {
-  const turns = motion.turns.map((spans) => ({
-    steps: rawTurns(motion, spans),
-    from: upOver(motion, spans[0]),
-    to: upOver(motion, spans[1]),
-  }));
-  let factor = roughFactor;
+function refined(turns: { steps: Vec3[]; from: Vec3; to: Vec3 }[], { axes, factor }: Candidate): GyroMatch {
+  let misfit = 0;
   for (let round = 0; round < 2; round++) {
     let along = 0;
     let size = 1e-3;
+    misfit = 0;
     for (const { steps, from, to } of turns) {
       let up = from;
       let slope: Vec3 = [0, 0, 0];
       for (const step of steps) {
-        const turned = scale(step, factor);
+        const turned = axes.map(({ source, sign }) => factor * sign * step[source]);
         const rotation = rotationFromVector(turned);
         slope = matTransposeVec(rotation, add(slope, cross(up, turned)));
         up = matTransposeVec(rotation, up);
       }
       const miss = subtract(to, up);
-      const weight = 1 / (1 + dot(miss, miss) / 0.2 ** 2);
+      const weight = 1 / (1 + dot(miss, miss) / LEAST_TILT_RAD ** 2);
       along += weight * dot(slope, miss);
       size += weight * dot(slope, slope);
+      misfit += Math.min(1, norm(miss) / norm(subtract(to, from))) / turns.length;
     }
     factor *= Math.exp(along / size);
   }
-  return factor;
+  return { axes, factor, misfit };
 }

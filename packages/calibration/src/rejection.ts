@@ -1,7 +1,7 @@
 /** Why a log cannot be trusted, and its likely cause. Every message goes on from "Do not use this calibration." */
 import type { Calibration } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
-import { DEG, mean, MILLI_G, STANDARD_GRAVITY } from "@plumbline/geodesy";
+import { DEG, matScale, mean, MILLI_G, STANDARD_GRAVITY } from "@plumbline/geodesy";
 import type { Fitted } from "./estimator.ts";
 import { axesAgree } from "./gyro-match.ts";
 import { SensorModel } from "@plumbline/ekf";
@@ -14,7 +14,9 @@ const MOST_CROSS_COUPLING = 0.2;
 /** Ten times what real sensors leave, unless noise explains it. */
 const MOST_GRAVITY_ERROR_MG = 3;
 const MOST_CARRIED_ANGLE_DEG = 2.5;
-const LEAST_EXPLAINED = 0.5;
+const MOST_GYRO_MISFIT = 0.5;
+/** A fit this close leaves no doubt about the gyro's scale. */
+const CLOSE_GYRO_MISFIT = 0.15;
 
 const near = (value: number, wanted: number): boolean => Math.abs(Math.log(value / wanted)) < 0.25;
 const short = (value: number): number => +value.toPrecision(3);
@@ -38,11 +40,12 @@ export function rejectionBeforeFit(survey: Survey): Warning | null {
     };
   }
   if (gyroMatch === null) return null;
-  if (gyroMatch.explained < LEAST_EXPLAINED)
+  const scaleFits = Math.abs(gyroGain - 1) < MOST_SCALE_ERROR;
+  if (!(gyroMatch.misfit < (scaleFits ? MOST_GYRO_MISFIT : CLOSE_GYRO_MISFIT)))
     return {
       code: "gyro-mismatch",
       message:
-        "The gyro does not follow the turns that the accelerometer shows. Check that both come from one recording, that the gyro works, and that --columns names the right columns.",
+        "The gyro does not follow the turns that the accelerometer shows. Check that both come from one recording, that each gyro axis works, and that --columns names the right columns.",
     };
   if (!axesAgree(gyroMatch)) {
     const order = gyroMatch.axes
@@ -54,7 +57,7 @@ export function rejectionBeforeFit(survey: Survey): Warning | null {
       message: `An axis is ${swapped ? "swapped" : "mirrored"}: the accelerometer's x, y, z match the gyro's ${order}. Both triads need the same right-handed axes; correct the logger${swapped ? " or --columns" : ""}.`,
     };
   }
-  return Math.abs(gyroGain - 1) < MOST_SCALE_ERROR ? null : wrongGyroScale(gyroGain, rateHz);
+  return scaleFits ? null : wrongGyroScale(gyroGain, rateHz);
 }
 
 function wrongGyroScale(gain: number, rateHz: number): Warning {
@@ -82,10 +85,12 @@ export function rejectionAfterFit(
   { gravityRmsMg, carriedAngleRmsDeg }: Calibration["fit"],
 ): Warning | null {
   const gyroGain = commonGyroGain(parameters);
-  if (Math.abs(gyroGain - 1) > MOST_COMMON_GYRO_SCALE_ERROR) return wrongGyroScale(gyroGain, survey.rateHz);
 
   const model = new SensorModel(parameters);
-  for (const [name, gain] of Object.entries({ accelerometer: model.accelGain, gyro: model.gyroGain })) {
+  for (const [name, gain] of Object.entries({
+    accelerometer: model.accelGain,
+    gyro: matScale(model.gyroGain, 1 / gyroGain),
+  })) {
     const entry = gain.findIndex(
       (value, i) =>
         !(i % 4 === 0 ? Math.abs(value - 1) < MOST_SCALE_ERROR : Math.abs(value) < MOST_CROSS_COUPLING),
@@ -96,6 +101,8 @@ export function rejectionAfterFit(
         message: `The ${name}'s ${"xyz"[Math.floor(entry / 3)]} axis is further off than any working part's. It may be broken, mirrored or in another column.`,
       };
   }
+
+  if (Math.abs(gyroGain - 1) > MOST_COMMON_GYRO_SCALE_ERROR) return wrongGyroScale(gyroGain, survey.rateHz);
 
   const noiseMg = Math.sqrt(mean(legs.map(({ pose }) => mean(pose.accelVariance)))) / MILLI_G;
   if (!(gravityRmsMg.after < Math.max(MOST_GRAVITY_ERROR_MG, 4 * noiseMg)))

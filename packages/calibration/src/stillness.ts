@@ -44,7 +44,9 @@ export function findStillness(blocks: Blocks, steps: { accel: number; gyro: numb
   const rateSq = deviations(gyro, whole, gyroAtRest);
   const turning = rateSq.filter((value) => value > DISTURBED * gyro.floor);
   const turnRateSq = turning.length > 0 ? quantile(turning, 0.9) : 0;
-  const spreadSq = quantile(deviations(accel, whole, meanOver(accel.mean, whole)), 0.9);
+  // A gyro that shows no turn at all leaves the search to the accelerometer, which must then be strict.
+  const spreadSq =
+    turning.length > 0 ? quantile(deviations(accel, whole, meanOver(accel.mean, whole)), 0.9) : 0;
   const rateLimit = Math.max(DISTURBED * gyro.floor, TREMOR_SHARE ** 2 * turnRateSq);
   const shakeLimit = Math.max(DISTURBED * accel.floor, TREMOR_SHARE ** 2 * spreadSq);
   const candidate = (b: number): boolean =>
@@ -79,7 +81,11 @@ function quietParts(blocks: Blocks, signals: Signal[], span: Span): Span[] {
       (other) => durationOf(blocks, other) >= DELIBERATE_POSE_S && other.end - other.first < unrest.length,
     )
     .flatMap((other) => quietParts(blocks, signals, other));
-  return [...parts.filter(longEnough), ...others].sort((a, b) => a.first - b.first);
+  // A small part was judged by a level that the rest had set, so it is judged again by its own.
+  const trimmed = parts.flatMap((part) =>
+    2 * (part.end - part.first) < unrest.length ? quietParts(blocks, signals, part) : [part],
+  );
+  return [...trimmed.filter(longEnough), ...others].sort((a, b) => a.first - b.first);
 }
 
 /** A steady slow turn is as quiet as a pose, but its mean rate stands out. */
