@@ -7,6 +7,7 @@ const BUNDLED = ["commander", "typebox", "ml-matrix"];
 
 const ENTRY_POINTS = {
   cli: "packages/cli/src/main.ts",
+  "monte-carlo-thread": "packages/cli/src/simulation/monte-carlo-thread.ts",
 };
 
 export async function build() {

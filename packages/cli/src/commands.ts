@@ -13,6 +13,7 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   // Raw GNSS
 
   // Simulation and noise
+  "monte-carlo": () => import("./commands/monte-carlo.ts"),
 
   // The backend
 

@@ -30,6 +30,17 @@ export const readLogFile = (path: string): LogFile => ({
   bytes: onFile("read", path, () => readFileSync(path)),
 });
 
+/** Takes a byte-order mark and UTF-16 too, as Windows tools write them. */
+export function readJsonFile(path: string): unknown {
+  const { bytes } = readLogFile(path);
+  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
+  try {
+    return JSON.parse(new TextDecoder(encoding).decode(bytes));
+  } catch (error) {
+    throw new PlumblineError("bad-json", `${path} is not JSON: ${(error as Error).message}.`, { file: path });
+  }
+}
+
 /** Writes text, or a table chunk by chunk, and makes the folders on the way. */
 export function writeOutput(path: string, content: string | Iterable<string | Uint8Array>): void {
   onFile("write", path, () => {

@@ -10,6 +10,7 @@ export interface OptionSchema {
   type?: string;
   enum?: readonly unknown[];
   items?: OptionSchema;
+  properties?: Record<string, OptionSchema>;
   description?: string;
   "x-flag"?: string;
   "x-value"?: string;
@@ -55,10 +56,30 @@ export function checkOptions<Schema extends TObject>(
         `There is no option "${key}". Use one of: ${[...known.keys()].join(", ")}.`,
       );
     if (value === undefined || Check(option, value)) continue;
+    if (option.type === "object")
+      throw new PlumblineError("bad-option", `${nameOf(key, option)}${faultWithin(option, value)}.`, {
+        option: key,
+      });
     const choices = option.enum ?? option.items?.enum;
     const rule = choices ? `must be one of ${choices.join(", ")}` : Errors(option, value)[1][0].message;
     const message = `${nameOf(key, option)} ${rule}, but is ${JSON.stringify(value)}. ${option.description ?? ""}`;
     throw new PlumblineError("bad-option", message.trim(), { option: key });
   }
   return values as Static<Schema>;
+}
+
+/** For an option that is a whole document: the place in it, and the rule that it breaks there. */
+function faultWithin(option: OptionSchema, document: unknown): string {
+  const [{ instancePath, keyword, params, message }] = Errors(option, document)[1];
+  const path = instancePath.split("/").slice(1);
+  const place = path
+    .map((part) => (/^\d+$/.test(part) ? `[${part}]` : `.${part}`))
+    .join("")
+    .replace(/^\./, ": ");
+  if (keyword === "enum") return `${place} must be one of ${params.allowedValues.join(", ")}`;
+  if (keyword !== "boolean") return `${place} ${message}`;
+  const parent = path
+    .slice(0, -1)
+    .reduce((schema, part) => schema.items ?? schema.properties?.[part] ?? {}, option);
+  return `${place} is not a known field. Use: ${Object.keys(parent.properties ?? {}).join(", ")}`;
 }

@@ -50,7 +50,7 @@ export function calibrationSimulator(scenario: CalibrationScenario): (run: numbe
   const { grade = DEFAULTS.grade, seed = DEFAULTS.seed, rate = DEFAULTS.rate } = scenario;
   const { latitude = DEFAULTS.latitude, height = DEFAULTS.height } = scenario;
   const { sensor = 0, clockOffset = 0, clockRate = 0, startS = 0 } = scenario;
-  const path = routinePath(routineOf(scenario));
+  const path = routinePath(routineOf(scenario), rate);
   checkSamples(path.durationS - startS, rate);
 
   const stamp = (trueS: number): number => clockOffset + (1 + clockRate) * trueS;

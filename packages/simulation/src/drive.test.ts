@@ -19,21 +19,18 @@ import {
   scale,
   subtract,
   transpose,
-  vec3At,
   vectorFromRotation,
 } from "@plumbline/geodesy";
 import { describe, expect, test } from "vitest";
 import { simulateCalibration } from "./calibration.ts";
 import { simulateDrive } from "./drive.ts";
 import { routeProfile } from "./route.ts";
-import { expectNear, PERFECT } from "./testing/perfect.ts";
+import { expectNear, PERFECT, sampleAt } from "./testing/perfect.ts";
 import { townDrive } from "./town.ts";
 
 const LAT = 39.9 * DEG;
 const G = normalGravity(LAT, 1100);
 const [NORTH, UP] = [EARTH_RATE_RADPS * Math.cos(LAT), EARTH_RATE_RADPS * Math.sin(LAT)];
-const sampleAt = ({ recording: { imu } }, timeS) =>
-  [imu.accel, imu.gyro].map(({ xyz }) => vec3At(xyz, Math.round(100 * timeS)));
 const fixAt = (series, i) => ({
   latRad: series.latRad[i],
   lonRad: series.lonRad[i],

@@ -16,6 +16,7 @@ import {
 } from "@plumbline/geodesy/units";
 import { identity, matAdd, matFromRows } from "@plumbline/geodesy/vectors";
 import { Random } from "./random.ts";
+import { impossible } from "./scenario.ts";
 
 const DEFAULT_MARKOV_TIME_S = 100;
 
@@ -44,6 +45,11 @@ export interface ImuSamples {
 }
 
 export function imuModel(grade: Grade, sheet: DataSheet = {}): ImuModel {
+  if (sheet.accelRangeG !== undefined && sheet.accelRangeG <= 1)
+    throw impossible(
+      `An accelerometer that clips at ${sheet.accelRangeG} g cannot measure gravity. Give a range above 1 g.`,
+      "dataSheet",
+    );
   const spec = GRADES[grade];
   const si = (figure: number | undefined, unit: number, otherwise = 0): number =>
     figure === undefined ? otherwise : figure * unit;

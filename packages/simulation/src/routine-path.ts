@@ -19,6 +19,8 @@ import { Random } from "./random.ts";
 import { impossible } from "./scenario.ts";
 
 const DEFAULT_TURN_S = 2;
+const LEAST_TURN_SAMPLES = 5;
+const MOST_TURN_A_SAMPLE_RAD = 30 * DEG;
 const AXES = { x: [1, 0, 0], y: [0, 1, 0], z: [0, 0, 1] };
 const ZERO: Vec3 = [0, 0, 0];
 /** The band of a hand's physiological tremor, and how many tones stand for it on each axis. */
@@ -46,15 +48,19 @@ interface Stage {
   stateAt: (sinceS: number) => BodyState;
 }
 
-export const isTurn = ({ angleDeg, move, lift, wobbleDeg }: RoutineStep): boolean =>
+const isTurn = ({ angleDeg, move, lift, wobbleDeg }: RoutineStep): boolean =>
   [angleDeg, move, lift, wobbleDeg].some((part) => part !== undefined);
 
-export const turnSeconds = (step: RoutineStep): number => step.seconds ?? (isTurn(step) ? DEFAULT_TURN_S : 0);
+const turnSeconds = (step: RoutineStep): number => step.seconds ?? (isTurn(step) ? DEFAULT_TURN_S : 0);
 
 export const rotationFromDegrees = (eulerDeg: Numbers = ZERO): Mat3 =>
   rotationFromEuler(...scale(eulerDeg, DEG));
 
-export function routinePath({ steps, repeat = 1, startDeg, tremorDeg = 0 }: Routine): RoutinePath {
+/** Refuses a routine that samples at this rate could not follow. */
+export function routinePath(
+  { steps, repeat = 1, startDeg, tremorDeg = 0 }: Routine,
+  rateHz: number,
+): RoutinePath {
   const stages: Stage[] = [];
   const poses: [number, number][] = [];
   let resting = atRest(rotationFromDegrees(startDeg));
@@ -73,6 +79,12 @@ export function routinePath({ steps, repeat = 1, startDeg, tremorDeg = 0 }: Rout
       const rotationRad = rotationOf(step, index);
       rest(step.hold ?? 0);
       if (!isTurn(step)) return rest(turnSeconds(step));
+      const samples = turnSeconds(step) * rateHz;
+      if (samples < LEAST_TURN_SAMPLES || norm(rotationRad) / samples > MOST_TURN_A_SAMPLE_RAD)
+        throw impossible(
+          `Step ${index + 1} is too quick for ${rateHz} Hz to follow. Give it more "seconds", or raise the rate.`,
+          "motion",
+        );
       stages.push({ startS: timeS, stateAt: turning(resting.roomFromBody, rotationRad, step) });
       resting = atRest(matMul(resting.roomFromBody, rotationFromVector(rotationRad)));
       timeS += turnSeconds(step);

@@ -66,7 +66,7 @@ export function mergeMonteCarlo(options: MonteCarloOptions, tallies: Iterable<Ta
       "all-runs-failed",
       `All ${runs} runs failed. The first said: ${failures[0].message}`,
     );
-  const { convergence } = scores;
+  const { run, time, parameters: courses } = scores.convergence;
   return {
     format: "plumbline.monte-carlo/1",
     grade: options.grade ?? DEFAULTS.grade,
@@ -85,7 +85,17 @@ export function mergeMonteCarlo(options: MonteCarloOptions, tallies: Iterable<Ta
       modelled: spreadOf(modelled, scores.runs),
     })),
     nees: neesOf(scores),
-    convergence,
+    // Spelled out, because a database may give a tally back with its keys in another order.
+    convergence: {
+      run,
+      time,
+      parameters: courses.map(({ name, estimate, sigmaRatio, truth }) => ({
+        name,
+        estimate,
+        sigmaRatio,
+        truth,
+      })),
+    },
     warnings: failures.map((failure) => warningOf(failure, runs)),
   };
 }

@@ -1,6 +1,7 @@
 /** Checks a study and cuts it into chunks. It computes nothing, so a server can call it for each request. */
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { MonteCarloOptions } from "@plumbline/contracts/monte-carlo";
+import { imuModel } from "../imu-model.ts";
 import { routinePath } from "../routine-path.ts";
 import { routineOf } from "../routines.ts";
 import { checkSamples, DEFAULTS, impossible } from "../scenario.ts";
@@ -28,8 +29,9 @@ export interface Plan {
 /** Throws for a study that is impossible or too large. The options have passed their schema. */
 export function planMonteCarlo(options: MonteCarloOptions, runsPerChunk?: number): Plan {
   const { runs = DEFAULTS.runs, rate = DEFAULTS.rate } = options;
-  const { durationS, poses } = routinePath(routineOf(options));
+  const { durationS, poses } = routinePath(routineOf(options), rate);
   checkSamples(durationS, rate, MAX_SAMPLES_A_RUN);
+  imuModel(options.grade ?? DEFAULTS.grade, options.dataSheet);
   const held = poses.filter(([startS, endS]) => endS - startS >= LEAST_HOLD_S).length;
   if (held < LEAST_POSES)
     throw impossible(

@@ -1,3 +1,4 @@
+import { vec3At } from "@plumbline/geodesy";
 import { expect } from "vitest";
 
 /** The part of a scenario that makes its sensor ideal. */
@@ -8,3 +9,7 @@ export function expectNear(actual, wanted, tolerance) {
   const worst = Math.max(...Array.from(actual, (value, i) => Math.abs(value - wanted[i])));
   expect(worst, `${[...actual]} against ${[...wanted]}`).toBeLessThan(tolerance);
 }
+
+/** The force and the rate, this long after the first sample. */
+export const sampleAt = ({ recording: { imu } }, timeS, rateHz = 100) =>
+  [imu.accel, imu.gyro].map(({ xyz }) => vec3At(xyz, Math.round(rateHz * timeS)));
