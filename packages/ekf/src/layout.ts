@@ -32,6 +32,13 @@ export const EXTRA_BLOCKS = {
   noSlipPoint: 3,
   /** The body's angle to its path per unit of specific force: sideslip in corners, dive in braking, rad/(m/s²). */
   sway: 2,
+  /** The receiver's clock minus GPS time, in metres of light, and its rate. */
+  clockOffset: 1,
+  clockDrift: 1,
+  /** What the receiver adds to the ranges of each further satellite system, m. */
+  systemBias: 2,
+  /** The slow error of each tracked satellite's range, in units of its own σ. A run sets how many there are. */
+  rangeBias: 4,
 } as const;
 
 export const BLOCK_SIZES = { ...NAVIGATION_BLOCKS, ...SENSOR_BLOCKS, ...EXTRA_BLOCKS };
