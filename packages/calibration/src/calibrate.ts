@@ -1,24 +1,15 @@
 import type { CalibrateOptions, Calibration, Method } from "@plumbline/contracts/calibration";
-import type { OnProgress, Warning } from "@plumbline/contracts/common";
-import { GRADES, parameterSigmas } from "@plumbline/contracts/grades";
-import { nestParameters, PARAMETERS } from "@plumbline/contracts/parameters";
-import { mean } from "@plumbline/geodesy";
-import { requireImu } from "@plumbline/logs/imu";
+import type { OnProgress } from "@plumbline/contracts/common";
 import type { Recording } from "@plumbline/logs/recording";
-import { fitWarnings, missingFaces, whatToAdd } from "./advice.ts";
 import { classic } from "./classic.ts";
-import { legsOf } from "./estimator.ts";
+import { outcomeOf } from "./document.ts";
+import type { Outcome } from "./document.ts";
 import type { Estimator, Fitted } from "./estimator.ts";
-import { scoreFit } from "./fit.ts";
 import { iterated } from "./iterated.ts";
-import { localPlace } from "./place.ts";
-import { rejectionAfterFit, rejectionBeforeFit } from "./rejection.ts";
-import { sigmasOf } from "./solve.ts";
-import { surveyLog, tooFewPoses } from "./survey.ts";
-import type { Survey } from "./survey.ts";
+import { prepareTask } from "./task.ts";
+import type { Task } from "./task.ts";
 
 const ESTIMATORS: Record<Method, Estimator> = { iterated, classic };
-const MOST_CONVERGENCE_POINTS = 30;
 
 /** Estimates an IMU's 30 errors from a log in which it was turned through still poses. */
 export function calibrate(
@@ -29,132 +20,22 @@ export function calibrate(
   return estimateCalibration(recording, options, onProgress).calibration;
 }
 
-/** As `calibrate`, with the 30 × 30 covariance in the order of `PARAMETERS`. */
+/** As `calibrate`, with the full covariance. */
 export function estimateCalibration(
   recording: Recording,
   options: CalibrateOptions = {},
   onProgress?: OnProgress,
-): { calibration: Calibration; covariance: Float64Array } {
-  const { grade = "consumer", method = "iterated" } = options;
-  const imu = requireImu(recording);
-  const place = localPlace(recording, options);
-  const gradeSigmas = parameterSigmas(GRADES[grade]);
-  const survey = surveyLog(imu, place.gravityMps2);
+): Outcome {
+  const task = prepareTask(recording, options);
   onProgress?.(0.2);
-
-  let rejection = rejectionBeforeFit(survey);
-  if (!rejection && survey.poses.length < 2) throw tooFewPoses(survey.poses.length);
-  let fitted = rejection
-    ? unfitted(survey, gradeSigmas)
-    : ESTIMATORS[method](survey, place, gradeSigmas, onProgress);
-  let scores = scoreFit(survey.samples, fitted.legs, fitted.parameters, place.gravityMps2);
-  rejection ??= rejectionAfterFit(survey, fitted, scores.fit);
-  if (
-    ![...fitted.parameters, ...fitted.covariance, scores.fit.carriedAngleRmsDeg.after].every(Number.isFinite)
-  ) {
-    rejection ??= {
-      code: "no-fit",
-      message: "No parameters explain this log. Check its columns and units with inspect.",
-    };
-    fitted = unfitted(survey, gradeSigmas);
-    scores = scoreFit(survey.samples, fitted.legs, fitted.parameters, place.gravityMps2);
-  }
-
-  const sigmas = sigmasOf(fitted);
-  const values = nestParameters(fitted.parameters);
-  const sigma = nestParameters(sigmas);
-  const unobserved = PARAMETERS.filter((_, i) => gradeSigmas[i] > 0 && sigmas[i] > gradeSigmas[i] / 2).map(
-    ({ name }) => name,
-  );
-  const faces = missingFaces(scores.poseFits);
-  const { verdict, message, warnings } = judge(rejection, unobserved, faces);
-  const calibration: Calibration = {
-    format: "plumbline.calibration/1",
-    verdict,
-    message,
-    method,
-    grade,
-    gravity: place.gravityMps2,
-    rateHz: +survey.rateHz.toPrecision(6),
-    temperatureC: meanTemperature(imu.temperatureC),
-    counts: survey.counts,
-    ...(recording.autopilot && { autopilot: recording.autopilot }),
-    accel: { ...values.accel, noiseDensity: survey.noise.accelDensity, sigma: sigma.accel },
-    gyro: { ...values.gyro, noiseDensity: survey.noise.gyroDensity, sigma: sigma.gyro },
-    unobserved,
-    poses: fitted.legs.map(({ pose }) => [timeOf(survey, pose.firstSample), timeOf(survey, pose.lastSample)]),
-    ...scores,
-    missingFaces: faces,
-    convergence: convergenceOf(survey, fitted),
-    assumptions: recording.assumptions
-      .filter(({ origin }) => origin === "inferred" || origin === "assumed")
-      .map(({ message }) => message),
-    warnings: [
-      ...warnings,
-      ...recording.warnings,
-      ...place.warnings,
-      ...(rejection ? [] : fitWarnings(survey, fitted)),
-    ],
-  };
+  const outcome = outcomeOf(task, fitAlone(task, onProgress));
   onProgress?.(1);
-  return { calibration, covariance: fitted.covariance };
+  return outcome;
 }
 
-function judge(
-  rejection: Warning | null,
-  unobserved: string[],
-  faces: string[],
-): Pick<Calibration, "verdict" | "message" | "warnings"> {
-  if (rejection)
-    return {
-      verdict: "rejected",
-      message: `Do not use this calibration. ${rejection.message}`,
-      warnings: [rejection],
-    };
-  if (unobserved.length === 0)
-    return {
-      verdict: "good",
-      message: "All parameters were observed, and the fit explains the log.",
-      warnings: [],
-    };
-  const message = `The poses do not show ${unobserved.length} of the parameters. To see them, ${whatToAdd(unobserved, faces)}.`;
-  return { verdict: "partial", message, warnings: [{ code: "unobserved", message }] };
-}
-
-/** The prior, for a log that no fit may be tried on. */
-function unfitted(survey: Survey, gradeSigmas: number[]): Fitted {
-  const count = gradeSigmas.length;
-  const parameters = new Float64Array(count);
-  const covariance = new Float64Array(count * count);
-  gradeSigmas.forEach((sigma, i) => (covariance[i * count + i] = sigma * sigma));
-  return {
-    parameters,
-    covariance,
-    legs: legsOf(survey, survey.poses),
-    prior: { mean: parameters, sigmas: gradeSigmas, widened: [] },
-    milestones: [],
-    levels: null,
-  };
-}
-
-const timeOf = ({ samples }: Survey, sample: number): number => +samples.timeS[sample].toFixed(6);
-
-function meanTemperature(temperatureC: Float64Array | null): number | null {
-  const known = temperatureC?.filter(Number.isFinite);
-  return known?.length ? +mean(known).toFixed(2) : null;
-}
-
-function convergenceOf(survey: Survey, { milestones, prior }: Fitted): Calibration["convergence"] {
-  const stride = Math.ceil(milestones.length / MOST_CONVERGENCE_POINTS);
-  const shown = milestones.filter((_, i) => (milestones.length - 1 - i) % stride === 0);
-  // Plots need few digits, and a fleet stores many of these.
-  const rounded = (value: number): number => +value.toPrecision(5);
-  return {
-    time: shown.map(({ sample }) => timeOf(survey, sample)),
-    parameters: PARAMETERS.map(({ name }, i) => ({
-      name,
-      estimate: shown.map(({ parameters }) => rounded(parameters[i])),
-      sigmaRatio: shown.map(({ sigmas }) => (prior.sigmas[i] > 0 ? rounded(sigmas[i] / prior.sigmas[i]) : 0)),
-    })),
-  };
+export function fitAlone(
+  { method, survey, place, gradeSigmas, rejection }: Task,
+  onProgress?: OnProgress,
+): Fitted | null {
+  return rejection ? null : ESTIMATORS[method](survey, place, gradeSigmas, onProgress);
 }

@@ -1,11 +1,11 @@
 /** Yaman's (2017) method: one forward pass, with the gravity-vector aid joining the magnitude aids half way. */
 import { Filter, Layout, localEarth, SensorModel, sensorBlocks } from "@plumbline/ekf";
-import type { NavState } from "@plumbline/ekf";
 import { earthRateMagnitudeAid } from "@plumbline/ekf/aids/earth-rate-magnitude";
 import { gravityMagnitudeAid } from "@plumbline/ekf/aids/gravity-magnitude";
 import { gravityVectorAid } from "@plumbline/ekf/aids/gravity-vector";
 import { PARAMETERS } from "@plumbline/contracts/parameters";
-import { EARTH_RATE_RADPS, identity, levelledAttitude } from "@plumbline/geodesy";
+import { EARTH_RATE_RADPS, levelledAttitude } from "@plumbline/geodesy";
+import { roomState } from "./carrier.ts";
 import { legsOf } from "./estimator.ts";
 import type { Estimator } from "./estimator.ts";
 import { laxPrior, widenedPrior } from "./priors.ts";
@@ -27,13 +27,7 @@ export const classic: Estimator = (survey, place, gradeSigmas) => {
   const isLarge = (i: number): boolean =>
     prior.widened.includes(PARAMETERS[i].group) ||
     (PARAMETERS[i].group === "gyroBias" && prior.sigmas[i] > 100 * EARTH_RATE_RADPS);
-  const state: NavState = {
-    position: { latRad: 0, lonRad: 0, heightM: 0 },
-    velNedMps: [0, 0, 0],
-    nedFromBody: identity(),
-    sensor: start.map((value, i) => (isLarge(i) ? value : 0)),
-    extra: {},
-  };
+  const state = roomState(start.map((value, i) => (isLarge(i) ? value : 0)));
   const layout = new Layout([{ name: "attitude", sigma: 0 }, ...sensorBlocks(prior.sigmas)]);
   const densities = [...noise.accelDensity, ...noise.gyroDensity];
   const filter = new Filter({
@@ -66,5 +60,5 @@ export const classic: Estimator = (survey, place, gradeSigmas) => {
     filter.skipTo(samples.timeS[pose.lastSample]);
     return milestoneOf(filter.errors, state.sensor, pose.lastSample);
   });
-  return { ...estimateOf(filter.errors, state.sensor), legs, prior, milestones, levels: null };
+  return { ...estimateOf(filter.errors, state.sensor), legs, prior, milestones };
 };

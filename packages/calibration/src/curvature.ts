@@ -9,15 +9,15 @@ import type { Estimate } from "./solve.ts";
 const WELL_KNOWN = 2e-3;
 const MOST_DIRECTIONS = 12;
 
-/** `answerFrom` makes one pass of the estimator, linearized about the given parameters. */
-export function withCurvature(
+/** The covariance to add. `answerFrom` makes one pass of the estimator, linearized about the given parameters. */
+export function curvatureOf(
   estimate: Estimate,
   answerFrom: (about: Float64Array) => Float64Array,
 ): Float64Array {
   const { parameters } = estimate;
   const count = parameters.length;
   const directions = weakDirections(estimate);
-  const covariance = estimate.covariance.slice();
+  const covariance = new Float64Array(count * count);
   if (directions.length === 0) return covariance;
   // A pass from a point one σ away misses the answer by just the second-order error at that point. The points have the
   // signs of a Hadamard matrix, so every product of two directions shows. Equal signs leave out a normal's tails,

@@ -16,8 +16,9 @@ export interface Fitted extends Estimate {
   legs: Leg[];
   prior: WidenedPrior;
   milestones: Milestone[];
-  /** Null for a method that does not learn them. */
-  levels: Levels | null;
+  /** These two only where the method finds them. The covariance already holds the curvature. */
+  levels?: Levels;
+  curvature?: Float64Array;
 }
 
 export type Estimator = (

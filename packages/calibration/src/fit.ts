@@ -1,10 +1,11 @@
 /** The two scores by which calibrations are compared, for any parameters. */
 import type { Calibration } from "@plumbline/contracts/calibration";
 import { localEarth, SensorModel, Strapdown } from "@plumbline/ekf";
-import type { ImuSamples, NavState } from "@plumbline/ekf";
-import { angleBetween, DEG, identity, matVec, MILLI_G, norm, rms, scale } from "@plumbline/geodesy";
+import type { ImuSamples } from "@plumbline/ekf";
+import { angleBetween, DEG, matVec, MILLI_G, norm, rms, scale } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import { meanOver } from "./blocks.ts";
+import { roomState } from "./carrier.ts";
 import type { Leg } from "./estimator.ts";
 
 interface PoseScore {
@@ -25,13 +26,7 @@ function scorePoses(
   const strapdown = new Strapdown(samples, localEarth(gravityMps2));
   const forces = means.map((mean) => model.force(mean));
   function carriedAngleDeg(i: number): number {
-    const state: NavState = {
-      position: { latRad: 0, lonRad: 0, heightM: 0 },
-      velNedMps: [0, 0, 0],
-      nedFromBody: identity(),
-      sensor: parameters,
-      extra: {},
-    };
+    const state = roomState(parameters);
     const untilS = samples.timeS[legs[i].pose.firstSample];
     strapdown.seek(samples.timeS[legs[i - 1].pose.lastSample]);
     while (strapdown.timeS < untilS) strapdown.step(state, untilS, model);

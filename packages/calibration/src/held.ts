@@ -1,5 +1,6 @@
 /** Measuring a pose that was held in a hand, or on something that shakes. */
 import type { ImuSamples } from "@plumbline/ekf/strapdown";
+import { subtract, vec3, vec3At } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
 import { meanOver } from "./blocks.ts";
 import type { Span } from "./blocks.ts";
@@ -75,19 +76,23 @@ export function taperedMean(xyz: Float64Array, { first, end }: Span): Vec3 {
   return mean;
 }
 
+export interface Wander {
+  middleSample: number;
+  /** The small turn, in sensor axes, from the attitude at that sample to the mean attitude. */
+  meanFromMiddle: Vec3;
+}
+
 /**
- * The accelerometer's tapered mean, with each sample first turned into the axes that the sensor had at `middle`.
+ * The accelerometer's tapered mean, with each sample first turned into the axes of the pose's mean attitude.
  * A plain mean comes out short where the sensor tilts about, and long where it swings. The weights are symmetric, so a
  * steady rate such as the gyro's bias drops out.
  */
-export function steadiedAccel(
-  samples: ImuSamples,
+export function steadied(
+  { timeS, accelMps2, gyroRadps }: ImuSamples,
   rows: Span,
-  middle: number,
   accelBias: Numbers,
   meanRate: Numbers,
-): Vec3 {
-  const { timeS, accelMps2, gyroRadps } = samples;
+): { accelMps2: Vec3; wander: Wander } {
   const n = rows.end - rows.first;
   const turned = new Float64Array(3 * n);
   for (let k = 3, i = 3 * rows.first + 3; k < turned.length; k++, i++) {
@@ -96,11 +101,11 @@ export function steadiedAccel(
       turned[k - 3] +
       ((gyroRadps[i - 3] + gyroRadps[i]) / 2 - meanRate[k % 3]) * (timeS[row] - timeS[row - 1]);
   }
-  const mean: Vec3 = [accelBias[0], accelBias[1], accelBias[2]];
-  const origin = 3 * (middle - rows.first);
+  const origin = taperedMean(turned, { first: 0, end: n });
+  const mean = vec3(accelBias);
   // prettier-ignore
   for (let k = 0, i = 3 * rows.first; k < n; k++, i += 3) {
-    const x = turned[3 * k] - turned[origin], y = turned[3 * k + 1] - turned[origin + 1], z = turned[3 * k + 2] - turned[origin + 2];
+    const x = turned[3 * k] - origin[0], y = turned[3 * k + 1] - origin[1], z = turned[3 * k + 2] - origin[2];
     const ax = accelMps2[i] - accelBias[0], ay = accelMps2[i + 1] - accelBias[1], az = accelMps2[i + 2] - accelBias[2];
     const cx = y * az - z * ay, cy = z * ax - x * az, cz = x * ay - y * ax;
     const weight = hann(k, n);
@@ -108,5 +113,9 @@ export function steadiedAccel(
     mean[1] += weight * (ay + cy + (z * cx - x * cz) / 2);
     mean[2] += weight * (az + cz + (x * cy - y * cx) / 2);
   }
-  return mean;
+  const middle = Math.floor(n / 2);
+  return {
+    accelMps2: mean,
+    wander: { middleSample: rows.first + middle, meanFromMiddle: subtract(origin, vec3At(turned, middle)) },
+  };
 }

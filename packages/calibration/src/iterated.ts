@@ -1,5 +1,5 @@
 /** The default method: the filter runs over the log again and again, each time linearized about its last answer. */
-import { withCurvature } from "./curvature.ts";
+import { curvatureOf } from "./curvature.ts";
 import { legsOf } from "./estimator.ts";
 import type { Estimator, Leg } from "./estimator.ts";
 import { learnLevels, USUAL_LEVELS } from "./levels.ts";
@@ -53,9 +53,10 @@ export const iterated: Estimator = (survey, place, gradeSigmas, onProgress) => {
   onProgress?.(0.8);
   const milestones: Milestone[] = [];
   const solution = solve(settle(rough.problem, prior, levels).problem, prior, levels, milestones);
-  const covariance = withCurvature(
+  const curvature = curvatureOf(
     solution,
     (parameters) => solve(linearizedAbout(parameters), prior, levels).parameters,
   );
-  return { parameters: solution.parameters, covariance, legs, prior, milestones, levels };
+  const covariance = solution.covariance.map((value, i) => value + curvature[i]);
+  return { parameters: solution.parameters, covariance, curvature, legs, prior, milestones, levels };
 };

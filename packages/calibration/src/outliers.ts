@@ -4,7 +4,7 @@ import { mean, median, norm } from "@plumbline/geodesy";
 import { USUAL_LEVELS } from "./levels.ts";
 import type { Epoch, Problem, Turn } from "./linearize.ts";
 import type { Pose } from "./poses.ts";
-import { turnWeight } from "./solve.ts";
+import { turnVariances } from "./solve.ts";
 
 /** Times both the usual misfit in this log and what a good real sensor shows. */
 const OUTLYING = 6;
@@ -19,9 +19,9 @@ const meanVariance = (rows: Row[]): number => mean(rows.map(({ variance }) => va
 
 function angleMisfit(turn: Turn, { gravity }: Epoch, before: Epoch, gravityMps2: number): number {
   const byNoise =
-    (meanVariance(gravity) + meanVariance(before.gravity)) / gravityMps2 ** 2 + turn.cross.noise.at(-1)!;
+    (meanVariance(gravity) + meanVariance(before.gravity)) / gravityMps2 ** 2 + turn.transition.noise.at(-1)!;
   return (
-    norm(turn.levellingNed) / Math.sqrt(2 * (byNoise + turnWeight(turn) * USUAL_LEVELS.turnAngleRad ** 2))
+    norm(turn.levellingNed) / Math.sqrt(2 * (byNoise + turnVariances(turn, USUAL_LEVELS, gravityMps2).angle))
   );
 }
 

@@ -5,7 +5,8 @@ import { DEG, identity, matRows, median, STANDARD_GRAVITY, subtract, unit } from
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
 import { durationOf, firstSampleOf, lastSampleOf, meanOver } from "./blocks.ts";
 import type { Blocks, Span, TriadBlocks } from "./blocks.ts";
-import { steadiedAccel, TAPER_LOSS, taperedMean, unrestOf } from "./held.ts";
+import { steadied, TAPER_LOSS, taperedMean, unrestOf } from "./held.ts";
+import type { Wander } from "./held.ts";
 import type { Noise } from "./noise.ts";
 
 /** No hand that tries to hold still does worse than this, RMS. */
@@ -18,8 +19,8 @@ export interface Pose extends Omit<Rest, "gravityMps2"> {
   span: Span;
   firstSample: number;
   lastSample: number;
-  /** Set where the attitude wandered, as it does in a hand: the sample in whose axes gravity was measured. */
-  middleSample: number | null;
+  /** Set where the attitude wandered, as it does in a hand. */
+  wander: Wander | null;
   /** Of each component of the velocity at the pose's ends. */
   velocityVariance: number;
 }
@@ -50,24 +51,22 @@ export function measurePoses(
     const firstSample = firstSampleOf(blocks, span);
     const lastSample = lastSampleOf(blocks, span);
     const rows = { first: firstSample, end: lastSample + 1 };
-    const middleSample = tremor.shaky ? Math.floor((rows.first + rows.end) / 2) : null;
     const held = shake.shaky || tremor.shaky;
     const varianceOf = (density: Vec3, slowPower: number): number[] =>
       density.map(
         (white) => ((held ? TAPER_LOSS : 1) * Math.max(white * white, slowPower)) / durationOf(blocks, span),
       );
-    const gyroRadps = held ? taperedMean(samples.gyroRadps, rows) : meanOver(blocks.gyro.mean, span);
-    const accelMps2 =
-      middleSample !== null
-        ? steadiedAccel(samples, rows, middleSample, accelBias, gyroRadps)
-        : held
-          ? taperedMean(samples.accelMps2, rows)
-          : meanOver(blocks.accel.mean, span);
+    const meanOf = (triad: "accel" | "gyro", xyz: Float64Array): Vec3 =>
+      held ? taperedMean(xyz, rows) : meanOver(blocks[triad].mean, span);
+    const gyroRadps = meanOf("gyro", samples.gyroRadps);
+    const { accelMps2, wander } = tremor.shaky
+      ? steadied(samples, rows, accelBias, gyroRadps)
+      : { accelMps2: meanOf("accel", samples.accelMps2), wander: null };
     return {
       span,
       firstSample,
       lastSample,
-      middleSample,
+      wander,
       accelMps2,
       accelVariance: varianceOf(noise.accelDensity, shake.shaky ? (shake.slowPower + usualShake) / 2 : 0),
       gyroRadps,

@@ -58,6 +58,7 @@ test.each([
   ],
   ["a dead gyro", (row) => [...row.slice(0, 4), ...random.normalTriple(0.001)], "gyro-mismatch", /gyro/],
   ["one dead gyro axis", scaled(1, 1, 1, 1, 1, 0, 1), "implausible-axis", /gyro's y axis/],
+  ["a gyro axis at 60 % of its gain", scaled(1, 1, 1, 1, 1, 1, 0.6), "implausible-axis", /gyro's z axis/],
   [
     "an accelerometer that drifts by 60 mg",
     ([t, ax, ...row]) => [t, ax + 0.6 * Math.sin(t / 4), ...row],

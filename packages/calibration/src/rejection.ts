@@ -91,11 +91,11 @@ export function rejectionAfterFit(
     accelerometer: model.accelGain,
     gyro: matScale(model.gyroGain, 1 / gyroGain),
   })) {
-    const entry = gain.findIndex(
-      (value, i) =>
-        !(i % 4 === 0 ? Math.abs(value - 1) < MOST_SCALE_ERROR : Math.abs(value) < MOST_CROSS_COUPLING),
+    const excess = gain.map((value, i) =>
+      i % 4 === 0 ? Math.abs(value - 1) / MOST_SCALE_ERROR : Math.abs(value) / MOST_CROSS_COUPLING,
     );
-    if (entry >= 0)
+    const entry = excess.indexOf(Math.max(...excess));
+    if (excess[entry] > 1)
       return {
         code: "implausible-axis",
         message: `The ${name}'s ${"xyz"[Math.floor(entry / 3)]} axis is further off than any working part's. It may be broken, mirrored or in another column.`,

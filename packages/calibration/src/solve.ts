@@ -3,7 +3,8 @@ import { PARAMETERS } from "@plumbline/contracts/parameters";
 import { ErrorState } from "@plumbline/ekf";
 import type { Row } from "@plumbline/ekf";
 import { STANDARD_GRAVITY } from "@plumbline/geodesy";
-import { earthRateSigmas } from "./linearize.ts";
+import { calibrationLayout, earthRateSigmas } from "./carrier.ts";
+import type { Crossing } from "./carrier.ts";
 import type { Problem, Turn } from "./linearize.ts";
 
 /** The tilt at a pose that no turn leads into, before its own gravity is used: far more than any correction. */
@@ -49,21 +50,34 @@ export interface Solution extends Estimate {
   surprise: Record<"gravity" | "rate" | "stop", { sum: number; count: number }>;
 }
 
-/** Lifting and setting down cause much of a turn's error, whatever its size. A mere bump adds little. */
-export const turnWeight = ({ travelRad }: Turn): number => Math.min(1, 0.1 + travelRad);
+/** What the levels add to a turn's white noise. */
+export function turnVariances(
+  { travelRad, durationS }: Crossing,
+  levels: Levels,
+  gravityMps2: number,
+): { angle: number; velocity: number } {
+  // Lifting and setting down cause much of a turn's error, whatever its size. A mere bump adds little.
+  const weight = Math.min(1, 0.1 + travelRad);
+  // An angle that goes wrong somewhere in the turn leaks gravity for the rest of it.
+  const leakedMps = (gravityMps2 * levels.turnAngleRad * durationS) / Math.sqrt(3);
+  return {
+    angle: weight * levels.turnAngleRad ** 2,
+    velocity: weight * (levels.turnVelocityMps ** 2 + leakedMps ** 2),
+  };
+}
 
 export const sigmasOf = ({ parameters, covariance }: Estimate): Float64Array =>
   parameters.map((_, i) => Math.sqrt(Math.max(0, covariance[i * parameters.length + i])));
 
 export function solve(
-  { about, epochs, place, layoutFor }: Problem,
+  { about, epochs, place }: Problem,
   prior: Prior,
   levels: Levels,
   milestones?: Milestone[],
 ): Solution {
-  const errors = new ErrorState(layoutFor(prior.sigmas));
+  const errors = new ErrorState(calibrationLayout(prior.sigmas, place));
   const { sensorStates, offsets } = errors.layout;
-  const [velocity, attitude, earthRate] = [offsets.velocity!, offsets.attitude!, offsets.earthRate!];
+  const [attitude, earthRate] = [offsets.attitude!, offsets.earthRate!];
   const horizontalRate = earthRateSigmas(place)[0];
   sensorStates.forEach((state, i) => {
     if (state >= 0) errors.mean[state] = prior.mean[i] - about[i];
@@ -84,15 +98,11 @@ export function solve(
   }
 
   function cross(turn: Turn): void {
-    if (turn.leave) errors.propagate(turn.leave);
-    for (let axis = 0; axis < 3; axis++) errors.reset(velocity + axis, 0);
-    errors.propagate(turn.cross);
-    // An angle that goes wrong somewhere in the turn leaks gravity for the rest of it.
-    const leakedMps = (place.gravityMps2 * levels.turnAngleRad * turn.durationS) / Math.sqrt(3);
-    observe("stop", turn.stop, turnWeight(turn) * (levels.turnVelocityMps ** 2 + leakedMps ** 2));
-    if (turn.settle) errors.propagate(turn.settle);
+    const added = turnVariances(turn, levels, place.gravityMps2);
+    errors.propagate(turn.transition);
+    observe("stop", turn.stop, added.velocity);
     for (let axis = 0; axis < 3; axis++) {
-      errors.addVariance(attitude + axis, turnWeight(turn) * levels.turnAngleRad ** 2);
+      errors.addVariance(attitude + axis, added.angle);
       errors.mean[attitude + axis] -= turn.levellingNed[axis];
     }
   }

@@ -7,6 +7,7 @@ import {
   angleBetween,
   DEG,
   diagonal,
+  lowerBound,
   matRows,
   norm,
   quantile,
@@ -43,6 +44,8 @@ export interface Survey {
   poses: Pose[];
   /** What spoils the movement between any two of the poses, if anything. */
   faultBetween: (from: Pose, to: Pose) => TurnFault | null;
+  /** Measures other intervals than the poses that were found, given in seconds. Null for one that is not still. */
+  measure: (intervalsS: [number, number][]) => (Pose | null)[];
   noise: Noise;
   /** The 30 parameters to within a few per cent. */
   start: Float64Array;
@@ -103,6 +106,21 @@ export function surveyLog(imu: ImuSeries, gravityMps2: number): Survey {
       accelCounts === AS_IT_IS && gyroCounts === AS_IT_IS ? null : { accel: accelCounts, gyro: gyroCounts },
     poses: measurePoses(samples, siBlocks, spans, noise, accelBias),
     faultBetween: (from, to) => faultOf(from.span, to.span),
+    measure(intervalsS) {
+      const blockAt = (atS: number): number =>
+        lowerBound(blocks.firstSample, lowerBound(timeS, atS) - blocks.size / 2);
+      const wanted = intervalsS.map(([fromS, toS]) => ({ first: blockAt(fromS), end: blockAt(toS) }));
+      const poses = measurePoses(
+        samples,
+        siBlocks,
+        wanted.filter(({ first, end }) => end - first > 2),
+        noise,
+        accelBias,
+      );
+      return wanted.map(
+        ({ first, end }) => poses.find(({ span }) => span.first >= first && span.end <= end) ?? null,
+      );
+    },
     noise,
     start: Float64Array.from(
       flattenParameters({
