@@ -7,6 +7,7 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   // Calibration
 
   // Exports
+  export: () => import("./commands/export.ts"),
 
   // Drives
 
