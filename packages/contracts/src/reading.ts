@@ -9,6 +9,7 @@ export const ReadOptions = Type.Partial(
     accelScale: Type.Number({ exclusiveMinimum: 0, description: "m/s² per accelerometer count" }),
     gyroScale: Type.Number({ exclusiveMinimum: 0, description: "rad/s per gyro count" }),
     timeUnit: Type.Enum(["s", "ms", "us", "ns"], { description: "The time column's unit" }),
+    dateOrder: Type.Enum(["dmy", "mdy", "ymd"], { description: "How to read a date such as 01/02/03" }),
     rate: Type.Number({
       exclusiveMinimum: 0,
       "x-value": "hz",

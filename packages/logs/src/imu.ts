@@ -2,7 +2,9 @@ import { PlumblineError } from "@plumbline/contracts/errors";
 import type { ImuSeries, Recording, Triad } from "./recording.ts";
 
 /** The recording's IMU if it is complete, or an error that names what it lacks. */
-export function requireImu({ imu }: Recording): ImuSeries {
+export function requireImu({ imu, warnings }: Recording): ImuSeries {
+  const removed = warnings.find(({ code }) => code === "gravity-removed");
+  if (removed && !imu?.accel) throw new PlumblineError(removed.code, removed.message);
   if (!imu)
     throw new PlumblineError("no-imu", "The log has no IMU samples. Record the accelerometer and the gyro.");
   const { timeS, accel, gyro } = imu;

@@ -40,3 +40,33 @@ export function decodeText(bytes: Uint8Array): string {
   const text = asBuffer(bytes).toString("utf8");
   return text.includes("\uFFFD") ? asBuffer(bytes).toString("latin1") : text;
 }
+
+/** The byte order of UTF-16 text, by its mark or by the zeros that ASCII leaves in every other byte. */
+function utf16Order(bytes: Uint8Array): "le" | "be" | null {
+  const head = bytes.subarray(0, 512);
+  const pairs = head.length >> 1;
+  const asciiPairs = (low: number): number => {
+    let count = 0;
+    for (let i = 0; i < 2 * pairs; i += 2)
+      if (head[i + 1 - low] === 0 && head[i + low] >= 9 && head[i + low] < 127) count++;
+    return count;
+  };
+  const needed = (marked: boolean): number => (marked ? 0.3 * (pairs - 1) : Math.max(4, 0.9 * pairs));
+  if (asciiPairs(0) >= needed(head[0] === 0xff && head[1] === 0xfe)) return "le";
+  return asciiPairs(1) >= needed(head[0] === 0xfe && head[1] === 0xff) ? "be" : null;
+}
+
+const RECODED_CHUNK = 1 << 24;
+
+/** UTF-16 text as UTF-8, and any text without its byte-order mark. Other bytes stay as they are. */
+export function normalizeText(bytes: Uint8Array): Uint8Array {
+  const order = utf16Order(bytes);
+  if (order) {
+    const decoder = new TextDecoder(`utf-16${order}`);
+    const chunks: Uint8Array[] = [];
+    for (let at = 0; at < bytes.length; at += RECODED_CHUNK)
+      chunks.push(Buffer.from(decoder.decode(bytes.subarray(at, at + RECODED_CHUNK), { stream: true })));
+    return Buffer.concat(chunks);
+  }
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
+}

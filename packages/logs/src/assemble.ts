@@ -1,0 +1,51 @@
+/** Makes one Recording of what the readers found in its files. */
+import { unixFromGpsTime } from "@plumbline/geodesy/gps-time";
+import { crop } from "./assemble/crop.ts";
+import { assembleGnss } from "./assemble/gnss.ts";
+import { assembleImu } from "./assemble/imu.ts";
+import type { Located, Notes } from "./assemble/notes.ts";
+import type { LogParts } from "./parts.ts";
+import type { Recording } from "./recording.ts";
+
+/** Years 1980 to 2200: a date outside them is damage. */
+const isDate = (unixS: number | null | undefined): unixS is number =>
+  !!unixS && unixS > 3.1e8 && unixS < 7.2e9;
+
+function startOf(logs: readonly LogParts[], { imu, gnss }: Pick<Recording, "imu" | "gnss">): number | null {
+  const candidates = [
+    ...logs
+      .map(({ startUnixS }) => startUnixS)
+      .filter(isDate)
+      .sort((a, b) => a - b),
+    imu?.unixClock ? imu.timeS?.[0] : null,
+    gnss?.gpsWeek != null ? unixFromGpsTime({ week: gnss.gpsWeek, secondsOfWeek: gnss.timeS[0] }) : null,
+  ];
+  return candidates.find(isDate) ?? null;
+}
+
+export async function assemble(logs: readonly Located<LogParts>[], notes: Notes): Promise<Recording> {
+  for (const log of logs) notes.take(log);
+  const located = <Part>(partsOf: (log: LogParts) => Part[] | undefined): Located<Part>[] =>
+    logs.flatMap((log) =>
+      (partsOf(log) ?? []).map((part) => ({ ...part, file: log.file, format: log.format })),
+    );
+  const inertial = assembleImu(
+    located((log) => log.imus),
+    notes,
+  );
+  const receiver = await assembleGnss(
+    located((log) => log.gnss),
+    notes,
+  );
+  const series = { imu: inertial?.imu ?? null, gnss: receiver?.gnss ?? null };
+  const recording: Recording = {
+    format: [...new Set(logs.map(({ format }) => format))].join("+"),
+    ...series,
+    startUnixS: startOf(logs, series),
+    ...(inertial?.autopilot && { autopilot: inertial.autopilot }),
+    sources: { imu: inertial?.choice, gnss: receiver?.choice },
+    assumptions: notes.assumptions,
+    warnings: notes.warnings,
+  };
+  return crop(recording, notes.options);
+}

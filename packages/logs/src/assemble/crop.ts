@@ -1,0 +1,61 @@
+/** `--from` and `--to`, which count as the IMU's file does, or as the fixes do in a log without one. */
+import { PlumblineError } from "@plumbline/contracts/errors";
+import type { ReadOptions } from "@plumbline/contracts/reading";
+import { lowerBound } from "@plumbline/geodesy/statistics";
+import type { GnssSeries, LoggedImu, Recording, Triad } from "../recording.ts";
+import { pickFixes } from "./gnss.ts";
+import { indicesWhere } from "./rows.ts";
+import { overlap, spanOf } from "./sources.ts";
+
+/** Times are given to the microsecond. */
+const SLACK_S = 5e-7;
+
+function rangeIn(timeS: Float64Array, from: number, to: number): [number, number] {
+  const range: [number, number] = [lowerBound(timeS, from), lowerBound(timeS, to)];
+  if (range[0] < range[1]) return range;
+  throw new PlumblineError(
+    "empty-range",
+    `--from and --to leave nothing of the log, which runs from ${timeS[0]} s to ${timeS[timeS.length - 1]} s. Give times in that range, the earlier first.`,
+    { option: "from" },
+  );
+}
+
+function cropImu(imu: LoggedImu, from: number, to: number): LoggedImu {
+  if (!imu.timeS)
+    throw new PlumblineError(
+      "no-time",
+      "--from and --to need times, and the log has none. Give its sample rate with --rate.",
+      { option: "rate" },
+    );
+  const [first, end] = rangeIn(imu.timeS, from, to);
+  const crop = (triad: Triad | null): Triad | null =>
+    triad && { ...triad, xyz: triad.xyz.subarray(3 * first, 3 * end) };
+  const temperatureC = imu.temperatureC?.subarray(first, end) ?? null;
+  return {
+    ...imu,
+    samples: end - first,
+    timeS: imu.timeS.subarray(first, end),
+    accel: crop(imu.accel),
+    gyro: crop(imu.gyro),
+    temperatureC,
+  };
+}
+
+/** The fixes' times on the IMU's clock, if the two are known or seen to be one. */
+function onImuClock(gnss: GnssSeries, imuTimeS: Float64Array): Float64Array | null {
+  const [own, imu] = [spanOf(gnss.timeS), spanOf(imuTimeS)];
+  const shared = overlap(own, imu) > 0.8 * Math.max(own[1] - own[0], imu[1] - imu[0]);
+  return gnss.imuClockS ?? (shared ? gnss.timeS : null);
+}
+
+export function crop(recording: Recording, options: ReadOptions): Recording {
+  if (options.from === undefined && options.to === undefined) return recording;
+  const [from, to] = [(options.from ?? -Infinity) - SLACK_S, (options.to ?? Infinity) + SLACK_S];
+  const imu = recording.imu && cropImu(recording.imu, from, to);
+  const { gnss } = recording;
+  if (gnss && !imu) rangeIn(gnss.timeS, from, to);
+  const clockS = gnss && (imu ? onImuClock(gnss, recording.imu!.timeS!) : gnss.timeS);
+  if (!gnss || !clockS) return { ...recording, imu };
+  const rows = indicesWhere(clockS.length, (i) => clockS[i] >= from && clockS[i] <= to);
+  return { ...recording, imu, gnss: rows.length > 0 ? pickFixes(gnss, rows) : null };
+}

@@ -1,0 +1,165 @@
+/** Makes one part of an IMU sound: finite samples at strictly increasing times. */
+import type { ImuPart } from "../parts.ts";
+import { BURST_SHARE, findDisorder, isIncreasing, spreadBursts, typicalStep, unwrap } from "./clock.ts";
+import { errorAt, placeOf, plural } from "./notes.ts";
+import type { Located, Notes } from "./notes.ts";
+import { firstLeftOut, indicesWhere, pickRows } from "./rows.ts";
+
+export type Stream = Located<ImuPart>;
+
+/** No sensor reads more in any unit, and no clock; loggers write 3.4e38 for "unknown". */
+const LARGEST_READING = 1e12;
+const LARGEST_TIME_S = 1e11;
+const RATE_TOLERANCE = 0.05;
+
+export const samplesOf = ({ accel, gyro }: ImuPart): number => ((accel ?? gyro)?.xyz.length ?? 0) / 3;
+
+export function pickSamples(stream: Stream, rows: ArrayLike<number>): Stream {
+  const { timeS, accel, gyro, temperatureC, lineOf } = stream;
+  return {
+    ...stream,
+    timeS: timeS && pickRows(timeS, 1, rows),
+    accel: accel && { ...accel, xyz: pickRows(accel.xyz, 3, rows) },
+    gyro: gyro && { ...gyro, xyz: pickRows(gyro.xyz, 3, rows) },
+    temperatureC: temperatureC && pickRows(temperatureC, 1, rows),
+    lineOf: lineOf && ((sample) => lineOf(rows[sample])),
+  };
+}
+
+function allWithin(values: Float64Array, largest: number): boolean {
+  for (let i = 0; i < values.length; i++) if (!(Math.abs(values[i]) < largest)) return false;
+  return true;
+}
+
+function withoutBadSamples(stream: Stream, notes: Notes): Stream {
+  const { timeS, accel, gyro } = stream;
+  const triads = [accel, gyro].flatMap((triad) => (triad ? [triad.xyz] : []));
+  if (triads.every((xyz) => allWithin(xyz, LARGEST_READING)) && (!timeS || allWithin(timeS, LARGEST_TIME_S)))
+    return stream;
+  const samples = samplesOf(stream);
+  const kept = indicesWhere(samples, (i) => {
+    for (const xyz of triads)
+      if (!(Math.abs(xyz[3 * i]) + Math.abs(xyz[3 * i + 1]) + Math.abs(xyz[3 * i + 2]) < LARGEST_READING))
+        return false;
+    return !timeS || Math.abs(timeS[i]) < LARGEST_TIME_S;
+  });
+  const first = firstLeftOut(kept);
+  if (kept.length === 0)
+    throw errorAt(
+      stream,
+      first,
+      "not-a-number",
+      `Every sample has NaN or a missing value, from ${placeOf(stream, first)} on. Check the sensor's connection, and record again.`,
+    );
+  if (kept.length < samples)
+    notes.warn(
+      "damaged-data",
+      `Skipped ${plural(samples - kept.length, "sample")} with NaN, a missing value or a damaged row, the first at ${placeOf(stream, first)}. The rest was read.`,
+    );
+  return pickSamples(stream, kept);
+}
+
+/** Each sample's number from 0, with holes where the file's counter shows lost ones. */
+function sampleNumbersOf(stream: Stream): Float64Array {
+  const numbers = stream.sampleNumbers?.slice();
+  if (numbers) {
+    unwrap(numbers, [2 ** 8, 2 ** 16, 2 ** 32]);
+    const first = numbers.find(Number.isFinite) ?? NaN;
+    if (isIncreasing(numbers.filter(Number.isFinite))) return numbers.map((number) => number - first);
+  }
+  return new Float64Array(samplesOf(stream)).map((_, i) => i);
+}
+
+function timedByRate(stream: Stream, notes: Notes): Stream {
+  const rateHz = notes.options.rate ?? stream.rateHz;
+  if (!rateHz) return { ...stream, timeS: null };
+  const timeOrigin = notes.options.rate ? "option" : "file";
+  notes.assume(
+    "clock",
+    timeOrigin,
+    `Times count from 0 at ${rateHz} Hz, as ${notes.options.rate ? "given" : `${stream.file.name} states`}.`,
+  );
+  return {
+    ...stream,
+    timeS: sampleNumbersOf(stream).map((number) => number / rateHz),
+    timeOrigin,
+    unixClock: false,
+  };
+}
+
+function withOrderedTimes(stream: Stream, stepS: number, notes: Notes): Stream {
+  let timeS = stream.timeS!;
+  if (isIncreasing(timeS, BURST_SHARE * stepS)) return stream;
+  stream = { ...stream, timeS: (timeS = timeS.slice()) };
+  const { strays, jittered, reversal } = findDisorder(timeS, stepS);
+  if (reversal !== null) {
+    const [from, to] = [timeS.subarray(0, reversal).findLast(Number.isFinite), timeS[reversal]];
+    throw errorAt(
+      stream,
+      reversal,
+      "time-backwards",
+      `Time runs backwards at ${placeOf(stream, reversal)}, from ${from} s to ${to} s. If the logger restarted, split the file there; if its clock is of no use, give --rate.`,
+    );
+  }
+  if (jittered.length > 0)
+    notes.warn(
+      "time-jitter",
+      `Time steps slightly backwards ${plural(jittered.length, "time")}, first at ${placeOf(stream, jittered[0])}. The samples were kept in the file's order, and their stamps sorted.`,
+    );
+  if (strays.length > 0) {
+    notes.warn(
+      "time-backwards",
+      `Skipped ${plural(strays.length, "sample")} whose time runs backwards or leaps ahead, the first at ${placeOf(stream, strays[0])}. The rest was read.`,
+    );
+    stream = pickSamples(
+      stream,
+      indicesWhere(timeS.length, (i) => !Number.isNaN(timeS[i])),
+    );
+    timeS = stream.timeS!;
+  }
+  if (jittered.length > 0) timeS.sort();
+  const shared = spreadBursts(timeS, stepS);
+  if (shared > 0)
+    notes.assume(
+      "clock",
+      "inferred",
+      `${plural(shared, "sample")} of ${stream.file.name} shared a stamp with the one before, and were spread evenly.`,
+    );
+  // Stamps may be too large to tell such small steps apart.
+  return isIncreasing(timeS)
+    ? stream
+    : pickSamples(
+        stream,
+        indicesWhere(timeS.length, (i) => i === 0 || timeS[i] > timeS[i - 1]),
+      );
+}
+
+export function soundStream(part: Stream, notes: Notes): Stream {
+  const { rate } = notes.options;
+  if (part.timeS && part.wrapS) unwrap(part.timeS, [part.wrapS], true);
+  const stepS = part.timeS ? typicalStep(part.timeS) : NaN;
+  const stopped = !part.timeS?.some(Number.isFinite) || stepS === 0;
+  if (part.timeS && stopped && !rate)
+    notes.warn(
+      "stopped-clock",
+      `The time in ${part.file.name} never advances. Give the sample rate with --rate.`,
+    );
+  const disagrees = rate !== undefined && Math.abs(rate * stepS - 1) > RATE_TOLERANCE;
+  const guessed = part.timeOrigin === "inferred" || part.timeOrigin === "assumed";
+  if (stopped || (disagrees && guessed)) return withoutBadSamples(timedByRate(part, notes), notes);
+
+  const finite = withoutBadSamples(part, notes);
+  if (rate && findDisorder(finite.timeS!.slice(), stepS).reversal !== null) {
+    notes.warn(
+      "time-backwards",
+      `Time runs backwards in ${part.file.name}, so --rate was used in its place.`,
+    );
+    return withoutBadSamples(timedByRate(part, notes), notes);
+  }
+  if (disagrees)
+    notes.warn(
+      "rate-ignored",
+      `--rate ${rate} was not used: ${part.file.name} has its own times, at ${+(1 / stepS).toPrecision(4)} Hz. To ignore a table's times, skip their column in --columns.`,
+    );
+  return withOrderedTimes(finite, stepS, notes);
+}

@@ -1,0 +1,103 @@
+/** Finds the x, y, z columns of accelerometers and gyros by their names. */
+import { DEG } from "@plumbline/geodesy/units";
+import { MPS2, RADPS } from "../units.ts";
+import type { Unit } from "../units.ts";
+import { accelUnit, gyroUnit, metresPerSecondPer, radiansPer } from "./spellings.ts";
+import type { Column } from "./table.ts";
+
+export interface TriadColumns {
+  columns: Column[];
+  /** Null where the names are only x, y and z. */
+  sensor: "accel" | "gyro" | null;
+  /** One for each axis. */
+  units: (Unit | undefined)[];
+  increments: boolean;
+  /** The lowest is the rawest, and is read by default. */
+  rank: number;
+}
+
+const AXIS_NAMES = [
+  ["x", "y", "z"],
+  ["roll", "pitch", "yaw"],
+  ["0", "1", "2"],
+  ["1", "2", "3"],
+  ["p", "q", "r"],
+];
+const OTHER =
+  /bias|cov|mag|quat|orient|euler|std|sigma|var|offset|drift|accuracy|ecef|^b[wag]|angularacc|temp|integral/;
+const ACCEL =
+  /acc|acel|beschleunigung|specificforce|gforce|加速度|^(imu\d?|raw)?(a|ac|f|fb|gf|sf|xl)(rss|raw|body|imu)?\d?$/;
+const GYRO =
+  /gyr|giro|ang(ular|le)?(vel|rate|speed)|omega|rotation|drehrate|角速度|陀螺|^(imu\d?|raw)?(g|gy|w|wb|ω|as|rate|rot)(rss|raw|body|imu)?\d?$/;
+const VELOCITY_STEP = /^(imu)?(d|del|delta|δ)(v|vel|velocity)$|vel(ocity)?inc/;
+const ANGLE_STEP = /^(imu)?(d|del|delta|δ)(th|theta|θ|ang|angle)$|(ang|angle|theta)inc/;
+const WITHOUT_GRAVITY = /linear|linacc|free|user/;
+/** Units that may end a name, with nothing between. */
+const GLUED_UNIT = /(?<=.{2})(mp?s2|mss|radp?s|radpersec|degp?s|m?dps|(?<=acc|accel)m?g|counts?|lsb)$/;
+
+function incrementUnit(sensor: "accel" | "gyro", text: string): Unit | undefined {
+  const si = sensor === "accel" ? metresPerSecondPer(text) : radiansPer(text);
+  if (si === undefined) return undefined;
+  if (si === 1) return sensor === "accel" ? MPS2 : RADPS;
+  return { name: si === DEG ? "deg/s" : text, si };
+}
+
+/** What a triad is, from the parts of its name before and after the axis. */
+function classify(columns: Column[], before: string, after: string): TriadColumns | null {
+  const endsInUnit = [accelUnit, gyroUnit, metresPerSecondPer, radiansPer].some((unit) => unit(after));
+  const suffix = before !== "" && endsInUnit ? after : (GLUED_UNIT.exec(before + after)?.[0] ?? "");
+  const stem = (before + after).slice(0, -suffix.length || undefined).replace("axis", "");
+  if (OTHER.test(stem.replace("image", ""))) return null;
+  const texts = columns.map(({ unit }) => unit || suffix);
+  const rank = /uncomp|uncal/.test(stem) ? 0 : WITHOUT_GRAVITY.test(stem) ? 3 : 1;
+
+  const stepped = VELOCITY_STEP.test(stem) ? "accel" : ANGLE_STEP.test(stem) ? "gyro" : null;
+  if (stepped) {
+    const units = texts.map(
+      (text) => incrementUnit(stepped, text) ?? (stepped === "accel" ? MPS2 : undefined),
+    );
+    return { columns, sensor: stepped, units, increments: true, rank: 2 };
+  }
+  const [asAccel, asGyro] = [accelUnit, gyroUnit].map((unit) => texts.some((text) => unit(text)?.si));
+  const byName = GYRO.test(stem) ? "gyro" : ACCEL.test(stem) ? "accel" : null;
+  const sensor = asAccel ? "accel" : asGyro ? "gyro" : byName;
+  if (!sensor)
+    return stem === "" && texts.every((text) => text === "")
+      ? { columns, sensor, units: [], increments: false, rank }
+      : null;
+  if (/^grav/.test(stem)) return null;
+  // `gx [deg]` is as often a careless rate as an increment. The accelerometer's size tells, later.
+  const units = texts.map((text) =>
+    sensor === "accel" ? accelUnit(text) : (gyroUnit(text) ?? incrementUnit(sensor, text)),
+  );
+  return { columns, sensor, units, increments: false, rank: byName === sensor ? rank : rank + 0.5 };
+}
+
+/** Every three columns whose names differ only in their axis, the rawest first. */
+export function findTriads(all: readonly Column[]): TriadColumns[] {
+  const free = new Map<string, Column[]>();
+  for (const column of all)
+    if ((column.kind === "number" || column.kind === "empty") && column.name.length < 100)
+      free.set(column.name, [...(free.get(column.name) ?? []), column]);
+
+  const triads: TriadColumns[] = [];
+  for (const axes of AXIS_NAMES)
+    for (const { name } of all)
+      for (let at = name.indexOf(axes[0]); at >= 0 && free.has(name); at = name.indexOf(axes[0], at + 1)) {
+        const [before, after] = [name.slice(0, at), name.slice(at + axes[0].length)];
+        const lists = axes.map((axis) => free.get(before + axis + after) ?? []);
+        if (lists.some((list) => list.length === 0)) continue;
+        const columns = lists.map((list) => list.shift()!);
+        const bare = before + after === "" && axes[0] !== "x";
+        const triad = classify(columns, bare ? (axes[0] === "p" ? "gyro" : "other") : before, after);
+        const attitude = axes[0] === "roll" && triad?.sensor !== "gyro";
+        if (triad && !attitude && columns.some(({ kind }) => kind === "number")) triads.push(triad);
+      }
+  return triads.sort((a, b) => a.rank - b.rank || a.columns[0].index - b.columns[0].index);
+}
+
+/** A column that names an axis of a sensor, as `gz` does. */
+export function namesSensorAxis({ name }: Column): boolean {
+  const stem = name.replace(/[xyz](?=[^xyz]*$)/, "");
+  return stem !== name && !OTHER.test(stem) && (ACCEL.test(stem) || GYRO.test(stem));
+}
