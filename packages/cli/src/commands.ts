@@ -3,6 +3,7 @@ import type { Command } from "commander";
 /** In the order of the help. Each module defines one command, and imports server code only when it runs. */
 export const COMMANDS: Record<string, () => Promise<{ define: (command: Command) => void }>> = {
   // Reading
+  inspect: () => import("./commands/inspect.ts"),
 
   // Calibration
 
