@@ -40,7 +40,7 @@ export interface DriveTruth extends CalibrationInput {
 
 export interface SimulatedDrive {
   /** The IMU's clock starts at 0. */
-  recording: Recording;
+  recording: Recording & { gnss: GnssSeries };
   /** The IMU's true position and velocity and the vehicle's attitude, on the GNSS clock. */
   reference: Recording & { gnss: GnssSeries };
   truth: DriveTruth;

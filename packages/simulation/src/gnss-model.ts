@@ -44,7 +44,7 @@ export function simulateFixes(
   spanS: number[],
   seed: number,
   options: SimulateDriveOptions,
-): GnssSeries | null {
+): GnssSeries {
   const { gnssRate = 5, gnssSigma = 1, gnssCorrelationTime = 60 } = options;
   const { gnssVelocityNoise = 0.03, gnssVelocityWalk = 0.0005, outages = [] } = options;
   checkOutages(outages, spanS);
@@ -63,7 +63,8 @@ export function simulateFixes(
   const kept = [...epochsS.keys()].filter(
     (i) => !outages.some(([t0, t1]) => epochsS[i] >= t0 && epochsS[i] <= t1),
   );
-  if (kept.length === 0) return null;
+  if (kept.length === 0)
+    throw impossible("The drive would have no fix. Shorten the outages, or raise the GNSS rate.", "outages");
   const fixes = seriesOf(
     Float64Array.from(kept, (i) => epochsS[i]),
     (timeS, row) => {

@@ -9,8 +9,10 @@ const LEAST_FIT_POINTS = 4;
 const MOST_CLUSTERS = 400;
 /** Points within an octave share most of their scatter. */
 const POINTS_PER_OCTAVE = 10 * Math.log10(2);
-/** The χ² gain that a further term must bring: that of 2.5σ. */
-const SIGNIFICANT = 6;
+/** The χ² gain that a further term must bring: that of 2σ. */
+const SIGNIFICANT = 4;
+/** White noise alone is given up less readily, since a dozen models get a try at beating it. */
+const ANY_DRIFT = 8;
 const FIT_ROUNDS = 200;
 
 export interface NoiseTerms {
@@ -57,13 +59,14 @@ export function noiseTerms(tauS: number[], deviation: number[], durationS: numbe
     return { noiseDensity: null, biasInstability: null, randomWalk: null };
 
   const lastTauS = tauS[tauS.length - 1];
+  const least = Math.min(...deviation);
   const { part, total } = bestFit(points, lastTauS);
-  // The floor has been seen once white noise is the lesser part, and the walk once it has long been the greater.
+  // The floor has been seen once white noise is the lesser part, and the walk once it is the greater.
   const reachesFloor = part(white, lastTauS) < total(lastTauS) / 2;
-  const rises = part(walk, lastTauS / 2) > total(lastTauS / 2) / 2;
+  const rises = part(walk, lastTauS) > total(lastTauS) / 2 && deviation[deviation.length - 1] > least;
   return {
     noiseDensity: Math.sqrt(part(white, 1)),
-    biasInstability: reachesFloor ? Math.min(...deviation) / FLICKER_FLOOR : null,
+    biasInstability: reachesFloor ? least / FLICKER_FLOOR : null,
     randomWalk: rises ? Math.sqrt(part(walk, 3)) : null,
   };
 }
@@ -111,6 +114,6 @@ function fit(points: Point[], shapes: Shape[]): Fit {
   return {
     part,
     total: (tauS) => shapes.reduce((sum, shape) => sum + part(shape, tauS), 0),
-    cost: misfit + SIGNIFICANT * freeNumbers,
+    cost: misfit + SIGNIFICANT * freeNumbers + (shapes.length > 1 ? ANY_DRIFT : 0),
   };
 }
