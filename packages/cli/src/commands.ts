@@ -13,6 +13,7 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   // Drives
 
   // Raw GNSS
+  spp: () => import("./commands/spp.ts"),
 
   // Simulation and noise
   "monte-carlo": () => import("./commands/monte-carlo.ts"),

@@ -67,7 +67,16 @@ export const Inspection = Type.Object({
       sources: Type.Optional(Sources),
     }),
   ),
-  raw: nullable(Type.Object({ epochs: Type.Integer() })),
+  raw: nullable(
+    Type.Object({
+      epochs: Type.Integer({ description: "Of raw GNSS measurements; 0 for a navigation file" }),
+      start: seconds("Seconds of `gpsWeek`, by the receiver's clock"),
+      gpsWeek: nullable(Type.Integer()),
+      ranges: Type.Integer({ description: "Of the signals that positions are computed from" }),
+      unusedRanges: Type.Record(Type.String(), Type.Integer(), { description: "The others, by signal" }),
+      ephemerides: Type.Integer(),
+    }),
+  ),
   calibration: Readiness,
   fusion: Readiness,
   assumptions: Type.Array(Type.Object({ topic: Type.String(), origin: Origin, message: Type.String() })),

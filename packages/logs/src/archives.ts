@@ -1,10 +1,11 @@
-/** Unpacks gzip and zip, within the limits. */
+/** Unpacks gzip, zip and .Z, within the limits. */
 import { Buffer } from "node:buffer";
 import { crc32, createGunzip } from "node:zlib";
 import type { Warning } from "@plumbline/contracts/common";
 import { PlumblineError } from "@plumbline/contracts/errors";
 import { checkLimit, tooLarge } from "./limits.ts";
 import type { ExpansionBudget } from "./limits.ts";
+import { expandLzw } from "./lzw.ts";
 import type { LogFile } from "./recording.ts";
 import { asBuffer } from "./text.ts";
 
@@ -62,6 +63,18 @@ export async function gunzip(file: LogFile, budget: ExpansionBudget): Promise<Un
   return {
     files: [{ ...file, name: file.name.replace(/\.gz$/i, ""), bytes }],
     warnings: whole ? [] : [cutShort(file)],
+  };
+}
+
+export function uncompress(file: LogFile, budget: ExpansionBudget): Unpacked {
+  // The first pass only counts, so that a file past the limit takes no memory.
+  if (!expandLzw(file.bytes, ({ length }) => budget.take(file.name, length)))
+    throw corrupt(file, "its compressed data are damaged");
+  const chunks: Uint8Array[] = [];
+  expandLzw(file.bytes, (chunk) => chunks.push(chunk));
+  return {
+    files: [{ ...file, name: file.name.replace(/\.Z$/i, ""), bytes: Buffer.concat(chunks) }],
+    warnings: [],
   };
 }
 

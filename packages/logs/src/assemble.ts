@@ -4,6 +4,7 @@ import { crop } from "./assemble/crop.ts";
 import { assembleGnss } from "./assemble/gnss.ts";
 import { assembleImu } from "./assemble/imu.ts";
 import type { Located, Notes } from "./assemble/notes.ts";
+import { assembleRaw } from "./assemble/raw.ts";
 import type { LogParts } from "./parts.ts";
 import type { Recording } from "./recording.ts";
 
@@ -11,14 +12,18 @@ import type { Recording } from "./recording.ts";
 const isDate = (unixS: number | null | undefined): unixS is number =>
   !!unixS && unixS > 3.1e8 && unixS < 7.2e9;
 
-function startOf(logs: readonly LogParts[], { imu, gnss }: Pick<Recording, "imu" | "gnss">): number | null {
+function startOf(
+  logs: readonly LogParts[],
+  { imu, gnss, raw }: Pick<Recording, "imu" | "gnss" | "raw">,
+): number | null {
+  const dated = gnss?.gpsWeek != null ? gnss : raw?.observations;
   const candidates = [
     ...logs
       .map(({ startUnixS }) => startUnixS)
       .filter(isDate)
       .sort((a, b) => a - b),
     imu?.unixClock ? imu.timeS?.[0] : null,
-    gnss?.gpsWeek != null ? unixFromGpsTime({ week: gnss.gpsWeek, secondsOfWeek: gnss.timeS[0] }) : null,
+    dated?.gpsWeek != null ? unixFromGpsTime({ week: dated.gpsWeek, secondsOfWeek: dated.timeS[0] }) : null,
   ];
   return candidates.find(isDate) ?? null;
 }
@@ -37,7 +42,8 @@ export async function assemble(logs: readonly Located<LogParts>[], notes: Notes)
     located((log) => log.gnss),
     notes,
   );
-  const series = { imu: inertial?.imu ?? null, gnss: receiver?.gnss ?? null };
+  const raw = assembleRaw(logs);
+  const series = { imu: inertial?.imu ?? null, gnss: receiver?.gnss ?? null, ...(raw && { raw }) };
   const recording: Recording = {
     format: [...new Set(logs.map(({ format }) => format))].join("+"),
     ...series,

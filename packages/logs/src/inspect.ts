@@ -64,6 +64,18 @@ function gnssSummary(gnss: GnssSeries, { sources }: Recording): Inspection["gnss
   };
 }
 
+function rawSummary({ observations, ephemerides }: NonNullable<Recording["raw"]>): Inspection["raw"] {
+  const { timeS = new Float64Array(), firstRow = [0], gpsWeek = null, unused = {} } = observations ?? {};
+  return {
+    epochs: timeS.length,
+    start: timeS.at(0) ?? null,
+    gpsWeek,
+    ranges: firstRow[firstRow.length - 1] - firstRow[0],
+    unusedRanges: unused,
+    ephemerides: ephemerides.length,
+  };
+}
+
 function imuWarnings(imu: ImuSummary): Inspection["warnings"] {
   const warnings: Inspection["warnings"] = [];
   for (const [key, label] of [
@@ -98,7 +110,7 @@ export function inspect(recording: Recording): Inspection {
     recordedAt: startUnixS === null ? null : new Date(Math.round(1000 * startUnixS)).toISOString(),
     imu,
     gnss: gnss && gnssSummary(gnss, recording),
-    raw: null,
+    raw: recording.raw ? rawSummary(recording.raw) : null,
     ...readinessOf({ ...recording, imu: inSi?.imu ?? null }, imu?.gravity ?? null),
     assumptions,
     warnings: [...warnings, ...(inSi?.warnings ?? []), ...(imu ? imuWarnings(imu) : [])],

@@ -15,15 +15,18 @@ const HEAD_BYTES = 1 << 16;
 /** An archive may hold notes and pictures beside its logs. */
 const NOT_A_LOG = new Set(["empty-file", "unknown-format", "no-data", "ambiguous-columns"]);
 
+const ARCHIVES = [
+  ["\x1f\x8b\x08", "gunzip"],
+  ["\x1f\x9d", "uncompress"],
+  ["PK\x03\x04", "unzip"],
+  ["PK\x05\x06", "unzip"],
+] as const;
+
 type Entry = LogFile & { optional: boolean };
 
 async function unpack(file: Entry, budget: ExpansionBudget, notes: Notes, depth = 0): Promise<Entry[]> {
   const magic = asBuffer(file.bytes).toString("latin1", 0, 4);
-  const kind = magic.startsWith("\x1f\x8b\x08")
-    ? "gunzip"
-    : /^PK(\x03\x04|\x05\x06)/.test(magic)
-      ? "unzip"
-      : null; // eslint-disable-line no-control-regex
+  const kind = ARCHIVES.find(([start]) => magic.startsWith(start))?.[1];
   if (!kind) return [{ ...file, bytes: normalizeText(file.bytes) }];
   checkLimit(`The nesting of archives in ${file.name}`, "archiveDepth", depth + 1);
   const unpacked = await (await import("./archives.ts"))[kind](file, budget);

@@ -74,7 +74,10 @@ export function readinessOf(
   if (imu && imu.timeS[imu.timeS.length - 1] - imu.timeS[0] < SHORTEST_DRIVE_S)
     fusion.push(`The IMU runs for under ${SHORTEST_DRIVE_S} s. Record for longer.`);
   const fixes = recording.gnss?.timeS.length ?? 0;
-  if (fixes < LEAST_FIXES)
+  const hasRanges = (recording.raw?.observations?.timeS.length ?? 0) >= LEAST_FIXES;
+  if (fixes < LEAST_FIXES && hasRanges && recording.raw?.ephemerides.length === 0)
+    fusion.push("The raw GNSS measurements have no ephemerides. Add the RINEX navigation file of that day.");
+  if (fixes < LEAST_FIXES && !hasRanges)
     fusion.push(`The log has ${fixes === 0 ? "no" : "too few"} GNSS fixes. Add the receiver's file.`);
   const verdict = (reasons: string[]): Readiness => ({ ready: reasons.length === 0, reasons });
   return { calibration: verdict(calibration), fusion: verdict(fusion) };

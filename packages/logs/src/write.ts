@@ -110,8 +110,8 @@ const motion = ({ timeS, latRad, lonRad, heightM, velNedMps }: Track): TableColu
 ];
 
 /** To a tenth of a millimetre. */
-export const gnssTable = (gnss: Track): Iterable<Uint8Array> =>
-  numberTable([...motion(gnss), ...three("sn se sd", "m", gnss.sigmaNedM, 4)], gnss.timeS.length);
+export const gnssTable = (gnss: Track, further: readonly TableColumn[] = []): Iterable<Uint8Array> =>
+  numberTable([...motion(gnss), ...three("sn se sd", "m", gnss.sigmaNedM, 4), ...further], gnss.timeS.length);
 
 export function trajectoryTable(
   track: Track & Pick<GnssSeries, "eulerRad">,

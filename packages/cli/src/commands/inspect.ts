@@ -63,7 +63,9 @@ function readable({
     ...(recordedAt ? [["Recorded", recordedAt]] : []),
     ...(imu ? imuRows(imu) : [["IMU", "none"]]),
     ...(gnss ? gnssRows(gnss) : [["GNSS", "none"]]),
-    ...(raw ? [["Raw GNSS", `${raw.epochs} epochs`]] : []),
+    ...(raw
+      ? [["Raw GNSS", `${raw.epochs} epochs, ${raw.ranges} ranges, ${raw.ephemerides} ephemerides`]]
+      : []),
     ["Can be calibrated", answer(calibration)],
     ["Can be fused", answer(fusion)],
   ];

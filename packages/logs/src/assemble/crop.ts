@@ -2,6 +2,7 @@
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { ReadOptions } from "@plumbline/contracts/reading";
 import { lowerBound } from "@plumbline/geodesy/statistics";
+import { sliceObservations } from "@plumbline/gnss/observations";
 import type { GnssSeries, LoggedImu, Recording, Triad } from "../recording.ts";
 import { pickFixes } from "./gnss.ts";
 import { indicesWhere } from "./rows.ts";
@@ -41,11 +42,19 @@ function cropImu(imu: LoggedImu, from: number, to: number): LoggedImu {
   };
 }
 
+function seemOneClock(timeS: Float64Array, imuTimeS: Float64Array): boolean {
+  const [own, imu] = [spanOf(timeS), spanOf(imuTimeS)];
+  return overlap(own, imu) > 0.8 * Math.max(own[1] - own[0], imu[1] - imu[0]);
+}
+
 /** The fixes' times on the IMU's clock, if the two are known or seen to be one. */
-function onImuClock(gnss: GnssSeries, imuTimeS: Float64Array): Float64Array | null {
-  const [own, imu] = [spanOf(gnss.timeS), spanOf(imuTimeS)];
-  const shared = overlap(own, imu) > 0.8 * Math.max(own[1] - own[0], imu[1] - imu[0]);
-  return gnss.imuClockS ?? (shared ? gnss.timeS : null);
+const onImuClock = (gnss: GnssSeries, imuTimeS: Float64Array): Float64Array | null =>
+  gnss.imuClockS ?? (seemOneClock(gnss.timeS, imuTimeS) ? gnss.timeS : null);
+
+function cropRaw({ raw, imu }: Recording, from: number, to: number): Pick<Recording, "raw"> {
+  if (!raw?.observations || (imu && !seemOneClock(raw.observations.timeS, imu.timeS!))) return {};
+  const observations = sliceObservations(raw.observations, ...rangeIn(raw.observations.timeS, from, to));
+  return { raw: { ...raw, observations } };
 }
 
 export function crop(recording: Recording, options: ReadOptions): Recording {
@@ -55,7 +64,8 @@ export function crop(recording: Recording, options: ReadOptions): Recording {
   const { gnss } = recording;
   if (gnss && !imu) rangeIn(gnss.timeS, from, to);
   const clockS = gnss && (imu ? onImuClock(gnss, recording.imu!.timeS!) : gnss.timeS);
-  if (!gnss || !clockS) return { ...recording, imu };
+  const cropped = { ...recording, imu, ...cropRaw(recording, from, to) };
+  if (!gnss || !clockS) return cropped;
   const rows = indicesWhere(clockS.length, (i) => clockS[i] >= from && clockS[i] <= to);
-  return { ...recording, imu, gnss: rows.length > 0 ? pickFixes(gnss, rows) : null };
+  return { ...cropped, gnss: rows.length > 0 ? pickFixes(gnss, rows) : null };
 }
