@@ -17,11 +17,17 @@ const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(\.\d+)? ?(Z|[+-]\d\d(?:
 /** A point's attributes, and the text of the elements inside it, by name. */
 type Point = Map<string, string>;
 
-/** Returns how many points were left open. */
-function forEachPoint(bytes: Uint8Array, visit: (point: Point) => void): number {
+interface Tag {
+  name: string;
+  kind: "opens" | "closes" | "empty";
+  /** Up to the `>`. */
+  markup: string;
+  /** From there to the next tag. */
+  content: string;
+}
+
+function forEachTag(bytes: Uint8Array, visit: (tag: Tag) => void): void {
   const buffer = asBuffer(bytes);
-  let point: Point | undefined;
-  let broken = 0;
   for (let at = buffer.indexOf(LESS_THAN), next; at >= 0; at = next) {
     next = buffer.indexOf(LESS_THAN, at + 1);
     const text = buffer.toString("latin1", at, Math.min(next < 0 ? buffer.length : next, at + LONGEST_TAG));
@@ -32,21 +38,32 @@ function forEachPoint(bytes: Uint8Array, visit: (point: Point) => void): number 
       continue;
     }
     const [, closes, name] = TAG.exec(text) ?? [];
-    const [tag, content = ""] = text.split(">");
-    if (name !== "trkpt") {
-      if (name && !closes && !point?.has(name)) point?.set(name, content.trim().slice(0, LONGEST_VALUE));
-      continue;
-    }
-    if (!closes) {
-      if (point) broken++;
-      point = new Map();
-      for (const [, key, value] of tag.matchAll(/\b(lat|lon)\s*=\s*["']([^"']*)/g)) point.set(key, value);
-      if (!tag.endsWith("/")) continue;
-    }
-    if (point) visit(point);
-    else broken++;
-    point = undefined;
+    const [markup, content = ""] = text.split(">");
+    if (name)
+      visit({ name, kind: closes ? "closes" : markup.endsWith("/") ? "empty" : "opens", markup, content });
   }
+}
+
+/** Returns how many points were not well formed. */
+function forEachPoint(bytes: Uint8Array, visit: (point: Point) => void): number {
+  let point: Point | undefined;
+  let open: string[] = [];
+  let broken = 0;
+  forEachTag(bytes, ({ name, kind, markup, content }) => {
+    if (name === "trkpt" && kind !== "closes") {
+      if (point) broken++;
+      const attributes = [...markup.matchAll(/\b(lat|lon)\s*=\s*["']([^"']*)/g)];
+      point = new Map(attributes.map(([, key, value]) => [key, value]));
+      open = [];
+    }
+    if (!point) return;
+    if (kind === "opens") open.push(name);
+    if (kind === "opens" && !point.has(name)) point.set(name, content.trim().slice(0, LONGEST_VALUE));
+    const nests = kind !== "closes" || open.pop() === name;
+    if (!nests) broken++;
+    else if (open.length === 0) visit(point);
+    if (!nests || open.length === 0) point = undefined;
+  });
   return broken + (point ? 1 : 0);
 }
 
@@ -67,8 +84,8 @@ export function read(file: LogFile): LogParts {
     const value = (name: string): number => numberOf(point.get(name));
     const time = point.get("time");
     const unixS = unixSecondsOf(time ?? "");
-    if (!time) timeless++;
-    else if (!Number.isFinite(unixS + value("lat") + value("lon"))) unreadable++;
+    if (Number.isNaN(value("lat") + value("lon")) || (time && Number.isNaN(unixS))) unreadable++;
+    else if (!time) timeless++;
     else if (point.get("fix") !== "none")
       fixes.push({
         time: { unixS },

@@ -159,7 +159,15 @@ export function read(file: LogFile): LogParts {
     const numbers = rest.map(Number);
     const time = timeOf(first, second, layout.timeScale);
     const fix = fixOf(numbers, layout, base);
-    if (!time || numbers.length < layout.width || !Number.isFinite(fix.latDeg + fix.lonDeg + fix.heightM)) {
+    const garbled = rest
+      .slice(0, layout.width)
+      .some((token, i) => Number.isNaN(numbers[i]) && !/nan|inf/i.test(token));
+    if (
+      !time ||
+      garbled ||
+      numbers.length < layout.width ||
+      !Number.isFinite(fix.latDeg + fix.lonDeg + fix.heightM)
+    ) {
       damagedLines.push(line);
       return;
     }
