@@ -16,7 +16,10 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   spp: () => import("./commands/spp.ts"),
 
   // Simulation and noise
+  simulate: () => import("./commands/simulate.ts"),
   "monte-carlo": () => import("./commands/monte-carlo.ts"),
+  allan: () => import("./commands/allan.ts"),
+  drift: () => import("./commands/drift.ts"),
 
   // The backend
 

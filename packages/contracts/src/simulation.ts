@@ -139,8 +139,8 @@ export const Route = Type.Object(
 );
 export type Route = Static<typeof Route>;
 
-const offset = (description: string): ReturnType<typeof triple> => ({
-  ...triple(description, { "x-value": "f,r,d" }),
+const offset = (description: string, extra: object = {}): ReturnType<typeof triple> => ({
+  ...triple(description, { "x-value": "f,r,d", ...extra }),
   items: Type.Number({ minimum: -100, maximum: 100 }),
 });
 
@@ -165,7 +165,7 @@ export const SimulateDriveOptions = Type.Partial(
       "x-value": "roll,pitch,yaw",
     }),
     leverArm: offset("Metres from the IMU to the antenna, in the vehicle's frame"),
-    noSlipPoint: offset("Metres from the IMU to the middle of the rear axle"),
+    noSlipPoint: offset("Metres from the IMU to the middle of the rear axle", { "x-flag": "rear-axle" }),
     gnssRate: Type.Number({
       minimum: 0.1,
       maximum: 50,

@@ -1,12 +1,15 @@
 /** Reads the three noise terms from one axis's Allan curve, and leaves out those that the curve does not show. */
+import { lowerBound } from "@plumbline/geodesy/statistics";
 
 /** The flat part of flicker noise lies at this share of its bias instability: √(2 ln 2 / π). */
 const FLICKER_FLOOR = 0.664;
-/** Below this, a sensor's own low-pass filter bends the curve. */
+/** Below this, a sensor's own low-pass filter bends the curve too far to undo. */
 const LEAST_FIT_TAU_S = 0.3;
+/** That of a filter at about 3 Hz, the slowest that IMUs offer. */
+const MOST_FILTER_LAG_S = 0.08;
 const LEAST_FIT_POINTS = 4;
-/** No real curve follows the model more closely than this many clusters would make it: 3.5 %. */
-const MOST_CLUSTERS = 400;
+/** No real curve follows the model more closely than this many clusters would make it: 2 %. */
+const MOST_CLUSTERS = 1200;
 /** Points within an octave share most of their scatter. */
 const POINTS_PER_OCTAVE = 10 * Math.log10(2);
 /** The χ² gain that a further term must bring: that of 2σ. */
@@ -48,10 +51,11 @@ interface Fit {
 }
 
 export function noiseTerms(tauS: number[], deviation: number[], durationS: number): NoiseTerms {
+  const lagS = filterLag(tauS, deviation);
   const points = tauS
     .map((tau, i) => ({
       tauS: tau,
-      variance: deviation[i] ** 2,
+      variance: deviation[i] ** 2 / (1 - lagS / tau),
       weight: Math.min(MOST_CLUSTERS, durationS / tau - 1) / POINTS_PER_OCTAVE,
     }))
     .filter((point) => point.tauS >= LEAST_FIT_TAU_S && point.variance > 0);
@@ -69,6 +73,14 @@ export function noiseTerms(tauS: number[], deviation: number[], durationS: numbe
     biasInstability: reachesFloor ? least / FLICKER_FLOOR : null,
     randomWalk: rises ? Math.sqrt(part(walk, 3)) : null,
   };
+}
+
+/** A low-pass filter takes the share `lag / τ` from white noise's variance, which two early points show. */
+function filterLag(tauS: number[], deviation: number[]): number {
+  const [a, b] = [LEAST_FIT_TAU_S / 3, LEAST_FIT_TAU_S].map((tau) => lowerBound(tauS, tau));
+  const [early, late] = [a, b].map((i) => deviation[i] ** 2 * tauS[i]);
+  if (!(late > early)) return 0;
+  return Math.min(MOST_FILTER_LAG_S, (late - early) / (late / tauS[a] - early / tauS[b]));
 }
 
 /** The simplest sum of processes that explains the curve. A Gauss-Markov hump must have its top within it. */

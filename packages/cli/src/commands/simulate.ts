@@ -1,0 +1,80 @@
+import { join } from "node:path";
+import { SimulateCalibrationOptions, SimulateDriveOptions } from "@plumbline/contracts/simulation";
+import { requireImu } from "@plumbline/logs/imu";
+import type { Recording } from "@plumbline/logs/recording";
+import { gnssTable, imuTable, trajectoryTable } from "@plumbline/logs/write";
+import type { Command } from "commander";
+import { writeOutput } from "../files.ts";
+import { addJsonFlag } from "../flags.ts";
+import { jsonText, printResult } from "../output.ts";
+import { addScenarioFlags } from "../simulation/scenario-flags.ts";
+
+interface Simulated {
+  recording: Recording;
+  /** By file name, beside `imu.csv`. */
+  files: Record<string, Parameters<typeof writeOutput>[1]>;
+  /** The command that would use the files. */
+  next: (pathOf: (name: string) => string) => string;
+}
+
+export function define(command: Command): void {
+  command.description("Write a simulated log, with the truth beside it");
+
+  const calibration = command
+    .command("calibration")
+    .description("A sensor that is turned through still poses");
+  const calibrationOptions = addScenarioFlags(calibration, SimulateCalibrationOptions);
+  writeWhenRun(calibration, async () => {
+    const { simulateCalibration } = await import("@plumbline/simulation/calibration");
+    const { recording, truth } = simulateCalibration(calibrationOptions());
+    const use =
+      truth.poses.length > 1
+        ? `--grade ${truth.grade} --latitude ${truth.latitude} --height ${truth.height}`
+        : "";
+    return {
+      recording,
+      files: { "truth.json": jsonText(truth) },
+      next: (pathOf) => (use ? `calibrate ${pathOf("imu.csv")} ${use}` : `allan ${pathOf("imu.csv")}`),
+    };
+  });
+
+  const drive = command.command("drive").description("A car with an IMU and a GNSS receiver");
+  const driveOptions = addScenarioFlags(drive, SimulateDriveOptions);
+  writeWhenRun(drive, async () => {
+    const { simulateDrive } = await import("@plumbline/simulation/drive");
+    const { recording, reference, truth } = simulateDrive(driveOptions());
+    return {
+      recording,
+      files: {
+        "gnss.csv": gnssTable(recording.gnss),
+        "reference.csv": trajectoryTable(reference.gnss),
+        "truth.json": jsonText(truth),
+      },
+      next: (pathOf) =>
+        `fuse ${pathOf("imu.csv")} ${pathOf("gnss.csv")} --reference ${pathOf("reference.csv")}`,
+    };
+  });
+}
+
+function writeWhenRun(command: Command, simulate: () => Promise<Simulated>): void {
+  command.requiredOption("--out <dir>", "The folder to write to");
+  const json = addJsonFlag(command);
+  command.action(async ({ out }: { out: string }) => {
+    const { recording, files, next } = await simulate();
+    const imu = requireImu(recording);
+    const pathOf = (name: string): string => join(out, name);
+    const contents = Object.entries({ "imu.csv": imuTable(imu), ...files });
+    for (const [name, content] of contents) writeOutput(pathOf(name), content);
+    const written = {
+      files: contents.map(([name]) => pathOf(name)),
+      samples: imu.timeS.length,
+      duration: imu.timeS[imu.timeS.length - 1] - imu.timeS[0],
+    };
+    printResult(
+      written,
+      json(),
+      ({ files, samples, duration }) =>
+        `Simulated ${samples.toLocaleString("en")} samples over ${duration.toFixed(0)} s, and wrote ${files.join(", ")}.\nNext: plumbline ${next(pathOf)}`,
+    );
+  });
+}
