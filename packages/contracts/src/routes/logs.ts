@@ -1,0 +1,69 @@
+import * as Type from "typebox/type";
+import type { Static } from "typebox/type";
+import { ApplyOptions, CalibrateOptions } from "../calibration.ts";
+import { nullable } from "../common.ts";
+import { Inspection } from "../inspection.ts";
+import { ReadOptions } from "../reading.ts";
+import { moment, PageQuery, Serial, Timestamp } from "./common.ts";
+import { JobError, JobStatus } from "./jobs.ts";
+
+/** Stored with a log, as the defaults of its jobs. */
+export const LogOptions = Type.Partial(
+  Type.Object({
+    ...ReadOptions.properties,
+    ...CalibrateOptions.properties,
+    recordedAt: moment("When the log was recorded (default: its own date, else the upload's time)"),
+  }),
+);
+export type LogOptions = Static<typeof LogOptions>;
+
+export const UploadQuery = Type.Partial(
+  Type.Object({
+    serial: Serial,
+    name: Type.String({ maxLength: 1024, description: "The file's name" }),
+    calibrate: Type.Boolean({ description: "Start a calibration job as well" }),
+    ...LogOptions.properties,
+  }),
+);
+export type UploadQuery = Static<typeof UploadQuery>;
+
+const stored = {
+  id: Type.String(),
+  serial: nullable(Type.String()),
+  name: Type.String(),
+  bytes: Type.Integer(),
+  sha256: Type.String(),
+};
+
+export const Upload = Type.Object({
+  ...stored,
+  jobId: Type.Optional(Type.String({ description: "The calibration job" })),
+});
+export type Upload = Static<typeof Upload>;
+
+export const Log = Type.Object({
+  ...stored,
+  options: LogOptions,
+  simulated: Type.Boolean(),
+  recordedAt: Timestamp,
+  createdAt: Timestamp,
+  inspectionStatus: JobStatus,
+  inspection: nullable(Inspection),
+  inspectionError: nullable(JobError),
+});
+export type Log = Static<typeof Log>;
+
+export const LogFilter = Type.Partial(
+  Type.Object({ serial: Serial, sha256: Type.String(), ...PageQuery.properties }),
+);
+export type LogFilter = Static<typeof LogFilter>;
+
+export const CorrectedQuery = Type.Partial(
+  Type.Object({
+    calibrationId: Type.String({ description: "Default: the calibration in force for the log's serial" }),
+    gyroLogId: Type.String({ description: "A second log, which holds the gyro" }),
+    ...ApplyOptions.properties,
+    ...ReadOptions.properties,
+  }),
+);
+export type CorrectedQuery = Static<typeof CorrectedQuery>;

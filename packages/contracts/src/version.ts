@@ -1,0 +1,4 @@
+import { version } from "../../../package.json";
+
+/** Stored with each result. */
+export const SOFTWARE_VERSION: string = version;

@@ -1,0 +1,27 @@
+import { PrismaPg } from "@prisma/adapter-pg";
+import { PrismaClient } from "./generated/client.ts";
+import type { Prisma } from "./generated/client.ts";
+import type { Pool } from "./pool.ts";
+
+export type Database = PrismaClient;
+/** The database itself, or a transaction in it. */
+export type Transaction = Prisma.TransactionClient;
+
+export const openDatabase = (pool: Pool): Database =>
+  new PrismaClient({
+    adapter: new PrismaPg(pool),
+    errorFormat: "minimal",
+    transactionOptions: { maxWait: 15_000, timeout: 120_000 },
+  });
+
+/** Makes the transactions that name the same subject take turns. */
+export async function takeTurns(transaction: Transaction, subject: string): Promise<void> {
+  await transaction.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${subject}, 0))`;
+}
+
+/** JSON with the keys in order, so that equal options are equal text. */
+export const optionsText = (options: object): string =>
+  JSON.stringify(Object.fromEntries(Object.entries(options).sort(([a], [b]) => (a < b ? -1 : 1))));
+
+export const parseOptions = (text: string): Record<string, unknown> =>
+  JSON.parse(text) as Record<string, unknown>;

@@ -1,0 +1,169 @@
+/** Jobs as their clients see them: made, found, waited for and cancelled. attempts.ts is the workers' side. */
+import type { Page } from "@plumbline/contracts/routes/common";
+import { hasEnded } from "@plumbline/contracts/routes/jobs";
+import type { JobFilter } from "@plumbline/contracts/routes/jobs";
+import type { StoredBlob } from "./blobs.ts";
+import { optionsText, takeTurns } from "./database.ts";
+import type { Database, Transaction } from "./database.ts";
+import type { Job, Prisma, Result } from "./generated/client.ts";
+import type { Notices } from "./notices.ts";
+import { readPage } from "./pages.ts";
+import type { JobQueue, Lane } from "./queue.ts";
+
+export interface NewJob {
+  type: string;
+  lane: Lane;
+  logIds: string[];
+  options: object;
+  internal?: boolean;
+  requestId?: string;
+}
+
+const WITH_OUTCOME = {
+  result: { select: { format: true, softwareVersion: true } },
+  calibrations: { select: { id: true } },
+} satisfies Prisma.JobInclude;
+
+export type JobRow = Prisma.JobGetPayload<{ include: typeof WITH_OUTCOME }>;
+
+export const UNFINISHED = { status: { in: ["queued", "running"] } } satisfies Prisma.JobWhereInput;
+
+/** How long a download that was made on request is kept. */
+const CACHE_MS = 3_600_000;
+
+const rowOf = (job: NewJob): Prisma.JobCreateManyInput => ({ ...job, options: optionsText(job.options) });
+
+/** Hand the row to `queue.add` once the transaction is committed. */
+export async function insertJob(
+  transaction: Transaction,
+  job: NewJob,
+  extra: Partial<Prisma.JobCreateManyInput> = {},
+): Promise<JobRow> {
+  const row = await transaction.job.create({ data: { ...rowOf(job), ...extra } });
+  return { ...row, result: null, calibrations: [] };
+}
+
+/** Their workers notice at their next heartbeat. */
+export async function cancelJobs(transaction: Transaction, where: Prisma.JobWhereInput): Promise<void> {
+  await transaction.job.updateMany({
+    where: { AND: [where, UNFINISHED] },
+    data: { status: "cancelled", leaseUntil: null, finishedAt: new Date() },
+  });
+}
+
+const isUsable = ({ status }: Job): boolean => status !== "failed" && status !== "cancelled";
+
+export class Jobs {
+  constructor(
+    private readonly db: Database,
+    private readonly queue: JobQueue,
+    private readonly notices: Notices,
+  ) {}
+
+  async create(job: NewJob): Promise<JobRow> {
+    const row = await insertJob(this.db, job);
+    this.queue.add([row]);
+    return row;
+  }
+
+  /** A job that runs after its parts, which spread over all workers. */
+  async createSplit(job: NewJob, parts: NewJob[]): Promise<JobRow> {
+    const [whole, partRows] = await this.db.$transaction(async (transaction) => {
+      const row = await insertJob(transaction, job);
+      const data = parts.map((part) => ({ ...rowOf(part), parentId: row.id }));
+      return [row, await transaction.job.createManyAndReturn({ data })] as const;
+    });
+    this.queue.addFlow(whole, partRows);
+    return whole;
+  }
+
+  /** The latest job of this type on these logs, if it has these options and may still succeed; else a new one. */
+  createUnlessRepeated(job: NewJob): Promise<JobRow> {
+    return this.createUnless(job, `${job.type} ${job.logIds.join()}`, {}, async (transaction) => {
+      const latest = await transaction.job.findFirst({
+        where: { type: job.type, logIds: { hasEvery: job.logIds } },
+        orderBy: { createdAt: "desc" },
+        include: WITH_OUTCOME,
+      });
+      return latest && isUsable(latest) && latest.options === optionsText(job.options) ? latest : null;
+    });
+  }
+
+  /** One job for all who ask with this key, which is removed with its artifacts once nobody has for a while. */
+  createCached(job: NewJob, cacheKey: string): Promise<JobRow> {
+    const expiresAt = new Date(Date.now() + CACHE_MS);
+    return this.createUnless(job, cacheKey, { cacheKey, expiresAt }, async (transaction) => {
+      const [kept] = await transaction.job.updateManyAndReturn({ where: { cacheKey }, data: { expiresAt } });
+      if (kept && isUsable(kept)) return { ...kept, result: null, calibrations: [] };
+      if (kept) await transaction.job.updateMany({ where: { cacheKey }, data: { cacheKey: null } });
+      return null;
+    });
+  }
+
+  private async createUnless(
+    job: NewJob,
+    subject: string,
+    extra: Partial<Prisma.JobCreateManyInput>,
+    findEarlier: (transaction: Transaction) => Promise<JobRow | null>,
+  ): Promise<JobRow> {
+    const row = await this.db.$transaction(async (transaction) => {
+      await takeTurns(transaction, subject);
+      return (await findEarlier(transaction)) ?? insertJob(transaction, job, extra);
+    });
+    if (row.status === "queued") this.queue.add([row]);
+    return row;
+  }
+
+  find(id: string): Promise<JobRow | null> {
+    return this.db.job.findUnique({ where: { id }, include: WITH_OUTCOME });
+  }
+
+  /** Newest first. */
+  list({ type, status, logId, ...query }: JobFilter): Promise<Page<JobRow>> {
+    const where = { internal: false, type, status, ...(logId && { logIds: { has: logId } }) };
+    return readPage(
+      query,
+      (job) => job.id,
+      (take, after) =>
+        this.db.job.findMany({
+          where: { ...where, id: { lt: after } },
+          orderBy: { id: "desc" },
+          include: WITH_OUTCOME,
+          take,
+        }),
+    );
+  }
+
+  /** The job now and after each change, until it ends or the signal aborts. Null if there is none. */
+  async *watch(id: string, signal: AbortSignal): AsyncGenerator<JobRow | null> {
+    for await (const job of this.notices.watch(id, () => this.find(id), signal)) {
+      yield job;
+      if (!job || hasEnded(job.status)) return;
+    }
+  }
+
+  /** The job once it has ended, or as it is when the signal aborts. */
+  async wait(id: string, signal: AbortSignal): Promise<JobRow | null> {
+    let latest = null;
+    for await (const job of this.watch(id, signal)) latest = job;
+    return latest;
+  }
+
+  /** Leaves a job that has ended as it is. */
+  async cancel(id: string): Promise<void> {
+    await cancelJobs(this.db, { id });
+    await cancelJobs(this.db, { parentId: id });
+  }
+
+  result(jobId: string): Promise<Result | null> {
+    return this.db.result.findUnique({ where: { jobId } });
+  }
+
+  artifact(jobId: string, name: string): Promise<StoredBlob | null> {
+    return this.db.blob.findUnique({ where: { jobId_name: { jobId, name } } });
+  }
+
+  countQueued(): Promise<number> {
+    return this.db.job.count({ where: { status: "queued" } });
+  }
+}

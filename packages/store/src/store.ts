@@ -1,0 +1,85 @@
+import { PlumblineError } from "@plumbline/contracts/errors";
+import type { Logger } from "pino";
+import { Attempts } from "./attempts.ts";
+import { Blobs } from "./blobs.ts";
+import { Calibrations } from "./calibrations.ts";
+import { openDatabase } from "./database.ts";
+import { Devices } from "./devices.ts";
+import { Health } from "./health.ts";
+import { Jobs } from "./jobs.ts";
+import { Keys } from "./keys.ts";
+import { Logs } from "./logs.ts";
+import { migrate } from "./migrate.ts";
+import { Notices } from "./notices.ts";
+import { openPool } from "./pool.ts";
+import type { Pool } from "./pool.ts";
+import { JobQueue } from "./queue.ts";
+
+export interface StoreAddress {
+  databaseUrl: string;
+  redisUrl?: string;
+}
+
+const POOL_SIZE = 10;
+
+function cannotUse(variable: string, code: string): (error: unknown) => never {
+  return (error) => {
+    if (error instanceof PlumblineError) throw error;
+    const { message, code: cause } = error as NodeJS.ErrnoException;
+    throw new PlumblineError(
+      code,
+      `Cannot use the server at ${variable} (${message || cause}). Check the address, and that the server is running.`,
+    );
+  };
+}
+
+/** Everything that is kept, one repository a resource. */
+export class Store {
+  readonly blobs: Blobs;
+  readonly logs: Logs;
+  readonly jobs: Jobs;
+  readonly attempts: Attempts;
+  readonly devices: Devices;
+  readonly calibrations: Calibrations;
+  readonly keys: Keys;
+  readonly health: Health;
+  readonly notices: Notices;
+
+  /** Connects, and brings the database's schema up to date. */
+  static async open({ databaseUrl, redisUrl }: StoreAddress, log: Logger): Promise<Store> {
+    const pool = openPool(databaseUrl, POOL_SIZE);
+    const noDatabase = cannotUse("DATABASE_URL", "database-unavailable");
+    try {
+      const applied = await migrate(pool).catch(noDatabase);
+      if (applied.length > 0) log.info({ applied }, "migrated the database");
+      const queue = await JobQueue.open(databaseUrl, redisUrl, log).catch(
+        redisUrl ? cannotUse("REDIS_URL", "queue-unavailable") : noDatabase,
+      );
+      return new Store(databaseUrl, pool, queue);
+    } catch (error) {
+      await pool.end();
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly databaseUrl: string,
+    private readonly pool: Pool,
+    readonly queue: JobQueue,
+  ) {
+    const db = openDatabase(pool);
+    this.notices = new Notices(databaseUrl);
+    this.blobs = new Blobs(pool);
+    this.logs = new Logs(db, this.blobs, queue);
+    this.jobs = new Jobs(db, queue, this.notices);
+    this.attempts = new Attempts(db, pool, queue);
+    this.devices = new Devices(db);
+    this.calibrations = new Calibrations(db);
+    this.keys = new Keys(db, pool);
+    this.health = new Health(pool, queue, this.blobs);
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.notices.close(), this.queue.close(), this.pool.end()]);
+  }
+}
