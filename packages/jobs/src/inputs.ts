@@ -1,0 +1,21 @@
+/** The options by which a job names what the command line takes as files, and the reading of those logs. */
+import { nullable } from "@plumbline/contracts/common";
+import { pickOptions } from "@plumbline/contracts/options";
+import { ReadOptions } from "@plumbline/contracts/reading";
+import type { Recording } from "@plumbline/logs/recording";
+import * as Type from "typebox/type";
+import type { JobInput } from "./job-type.ts";
+
+export const gyroLogId = Type.Optional(Type.String({ description: "A second log, which holds the gyro" }));
+
+export const calibrationId = Type.Optional({
+  ...nullable(Type.String()),
+  description: "The calibration to use, or null for none (default: the one in force for the log's serial)",
+} as const);
+
+/** All of a job's logs, as the parts of one recording. */
+export async function readInput({ logs, gyroLog, options }: JobInput<object>): Promise<Recording> {
+  const { readRecording } = await import("@plumbline/logs/read");
+  const files = gyroLog ? [...logs, { ...gyroLog, role: "gyro" as const }] : logs;
+  return readRecording(files, pickOptions(ReadOptions, options));
+}

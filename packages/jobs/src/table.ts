@@ -1,0 +1,23 @@
+import type { JobType } from "./job-type.ts";
+import { calibration } from "./types/calibration.ts";
+import { corrected } from "./types/corrected.ts";
+import { inspection } from "./types/inspection.ts";
+import { monteCarlo, monteCarloChunk } from "./types/monte-carlo.ts";
+
+/** What `POST /v1/jobs` takes. The names are stored, so none may ever change. */
+export const PUBLIC_JOB_TYPES = {
+  calibration,
+  "monte-carlo": monteCarlo,
+} satisfies Record<string, JobType>;
+
+/** What the backend starts by itself. */
+const INTERNAL_JOB_TYPES = {
+  inspection,
+  corrected,
+  "monte-carlo-chunk": monteCarloChunk,
+} satisfies Record<string, JobType>;
+
+export const JOB_TYPES = { ...PUBLIC_JOB_TYPES, ...INTERNAL_JOB_TYPES };
+export type JobTypeName = keyof typeof JOB_TYPES;
+
+export const isJobType = (name: string): name is JobTypeName => Object.hasOwn(JOB_TYPES, name);

@@ -1,0 +1,66 @@
+/** Reads a job's files from the database, computes, and writes the files that it made. */
+import { parentPort, workerData } from "node:worker_threads";
+import type { OnProgress } from "@plumbline/contracts/common";
+import type { FileContent, InputLog, JobInput, JobOutput, JobType } from "@plumbline/jobs/job-type";
+import { JOB_TYPES } from "@plumbline/jobs/table";
+import { Blobs } from "@plumbline/store/blobs";
+import type { StagedBlob } from "@plumbline/store/blobs";
+import { openPool } from "@plumbline/store/pool";
+import { endingOf, outOfMemory } from "../endings.ts";
+import type { Ending, Report, RunnerSetup, Task, TaskLog, TaskOutput } from "./protocol.ts";
+
+const PROGRESS_STEP = 0.005;
+
+const setup = workerData as RunnerSetup;
+const blobs = new Blobs(openPool(setup.databaseUrl, 1));
+const report = (message: Report): void => parentPort!.postMessage(message);
+
+async function readFiles({
+  logs,
+  gyroLog,
+  referenceLog,
+  source,
+  ...rest
+}: Task): Promise<JobInput<Task["options"]>> {
+  const read = async ({ content, ...log }: TaskLog): Promise<InputLog> => ({
+    ...log,
+    bytes: await blobs.readWhole(content),
+  });
+  const input: JobInput<Task["options"]> = { ...rest, logs: [] };
+  for (const log of logs) input.logs.push(await read(log));
+  if (gyroLog) input.gyroLog = await read(gyroLog);
+  if (referenceLog) input.referenceLog = await read(referenceLog);
+  if (source) input.source = await blobs.readWhole(source);
+  return input;
+}
+
+async function writeFiles({ document, artifacts = {}, logs = [], ...rest }: JobOutput): Promise<TaskOutput> {
+  // They must outlast the job, since they are adopted only with its result.
+  const stage = (content: FileContent): Promise<StagedBlob> => blobs.stage(content, setup.seconds);
+  const output: TaskOutput = { ...rest, document: JSON.stringify(document), artifacts: {}, logs: [] };
+  for (const [name, content] of Object.entries(artifacts)) output.artifacts[name] = await stage(content);
+  for (const log of logs) output.logs.push({ ...log, content: await stage(log.content) });
+  return output;
+}
+
+function progressReporter(): OnProgress {
+  let reported = 0;
+  return (share) => {
+    if (!(share >= reported + PROGRESS_STEP)) return;
+    reported = share;
+    report({ kind: "progress", share: Math.min(1, share) });
+  };
+}
+
+async function perform(task: Task): Promise<Ending> {
+  try {
+    const type: JobType = JOB_TYPES[task.type];
+    const output = await type.run(await readFiles(task), progressReporter());
+    return { kind: "done", output: await writeFiles(output) };
+  } catch (error) {
+    const refused = error instanceof RangeError && /allocation failed/.test(error.message);
+    return refused ? outOfMemory(setup.memoryMb) : endingOf(error);
+  }
+}
+
+parentPort!.on("message", (task: Task) => void perform(task).then(report));
