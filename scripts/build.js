@@ -1,5 +1,6 @@
 // Bundles the workspaces into dist/. Called by setup.js, from the repository's root.
-import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import * as esbuild from "esbuild";
 
 /** Every command loads these, and one bundle loads much faster than their many files. */
@@ -8,10 +9,24 @@ const BUNDLED = ["commander", "typebox", "ml-matrix"];
 const ENTRY_POINTS = {
   cli: "packages/cli/src/main.ts",
   "monte-carlo-thread": "packages/cli/src/simulation/monte-carlo-thread.ts",
+  runner: "services/worker/src/runner/process.ts",
+  "runner-thread": "services/worker/src/runner/thread.ts",
 };
+
+/** Takes seconds, so it is skipped while the schema and Prisma's version stay the same. */
+function generatePrismaClient(prismaVersion) {
+  const stamp = "packages/store/src/generated/.source";
+  const source = prismaVersion + readFileSync("prisma/schema.prisma", "utf8");
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === source) return;
+  // Generating never runs the native schema engine, but would download it unless this names some file.
+  const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
+  execFileSync(process.execPath, ["node_modules/prisma/build/index.js", "generate"], { env, stdio: "pipe" });
+  writeFileSync(stamp, source);
+}
 
 export async function build() {
   const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+  generatePrismaClient(dependencies["@prisma/client"]);
   rmSync("dist", { recursive: true, force: true });
   await esbuild.build({
     entryPoints: ENTRY_POINTS,

@@ -22,6 +22,9 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   drift: () => import("./commands/drift.ts"),
 
   // The backend
+  serve: () => import("./commands/serve.ts"),
+  api: () => import("./commands/api.ts"),
+  worker: () => import("./commands/worker.ts"),
 
   // Its clients
 

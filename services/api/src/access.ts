@@ -1,0 +1,56 @@
+/** Each route declares who may call it, as `config: { access }`. The server does not start while one does not. */
+import { ROLES } from "@plumbline/contracts/routes/common";
+import type { Role } from "@plumbline/contracts/routes/common";
+import type { Caller } from "@plumbline/store/keys";
+import type { RouteOptions } from "fastify";
+import type { Api, Context } from "./context.ts";
+import { HttpError } from "./problems.ts";
+
+export type Access = Role | "public";
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    access?: Access;
+  }
+  interface FastifyRequest {
+    /** Null on a public route. */
+    caller: Caller | null;
+  }
+}
+
+export function guardRoutes(api: Api, { store }: Context): void {
+  const routes: RouteOptions[] = [];
+  api.addHook("onRoute", (route) => void routes.push(route));
+  api.addHook("onReady", async () => {
+    const silent = routes.find((route) => !route.config?.access);
+    if (silent) throw new Error(`${String(silent.method)} ${silent.url} does not declare its access`);
+  });
+
+  api.decorateRequest("caller", null);
+  api.addHook("onRequest", async (request) => {
+    const { access = "admin" } = request.routeOptions.config;
+    if (access === "public" || request.is404) return;
+    const key = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
+    if (!key) throw new HttpError(401, "key-missing", "Send a key, in the header Authorization: Bearer KEY.");
+    const caller = await store.keys.authenticate(key);
+    if (!caller)
+      throw new HttpError(401, "key-invalid", "This key is unknown or revoked. Ask an admin for another.");
+    request.caller = caller;
+    if (ROLES.indexOf(caller.role) < ROLES.indexOf(access))
+      throw new HttpError(
+        403,
+        "role-too-low",
+        `This needs a key with the role ${access}, and yours has ${caller.role}.`,
+      );
+  });
+}
+
+/** For a plugin whose routes we do not write: marks all that `register` adds as public. */
+export async function publicly(api: Api, register: (scope: Api) => PromiseLike<unknown>): Promise<void> {
+  await api.register(async (scope: Api) => {
+    scope.addHook("onRoute", (route) => {
+      route.config = { ...route.config, access: "public" };
+    });
+    await register(scope);
+  });
+}

@@ -1,0 +1,9 @@
+import type { Routes } from "../context.ts";
+import { deviceRoutes } from "./devices.ts";
+import { healthRoutes } from "./health.ts";
+import { jobRoutes } from "./jobs.ts";
+import { logRoutes } from "./logs.ts";
+import { uploadRoutes } from "./uploads.ts";
+
+/** In the order of /docs. Each gets a scope of its own, so its plugins and parsers affect no other. */
+export const ROUTES: Routes[] = [uploadRoutes, logRoutes, jobRoutes, deviceRoutes, healthRoutes];
