@@ -8,8 +8,8 @@ const LEAST_FIT_TAU_S = 0.3;
 /** That of a filter at about 3 Hz, the slowest that IMUs offer. */
 const MOST_FILTER_LAG_S = 0.08;
 const LEAST_FIT_POINTS = 4;
-/** No real curve follows the model more closely than this many clusters would make it: 2 %. */
-const MOST_CLUSTERS = 1200;
+/** No real curve follows the model more closely than this many clusters would make it: 1 %. */
+const MOST_CLUSTERS = 5000;
 /** Points within an octave share most of their scatter. */
 const POINTS_PER_OCTAVE = 10 * Math.log10(2);
 /** The χ² gain that a further term must bring: that of 2σ. */
