@@ -1,0 +1,38 @@
+import type { Geodetic } from "@plumbline/geodesy";
+import type { GnssSeries } from "@plumbline/logs/recording";
+
+export const positionAt = ({ latRad, lonRad, heightM }: GnssSeries, i: number): Geodetic => ({
+  latRad: latRad[i],
+  lonRad: lonRad[i],
+  heightM: heightM[i],
+});
+
+export function indicesWhere(count: number, keep: (index: number) => boolean): number[] {
+  const indices: number[] = [];
+  for (let i = 0; i < count; i++) if (keep(i)) indices.push(i);
+  return indices;
+}
+
+/** The chosen rows of a series that has `width` numbers a row. */
+export function pick(values: Float64Array, rows: readonly number[], width = 1): Float64Array {
+  const picked = new Float64Array(width * rows.length);
+  for (let i = 0; i < rows.length; i++)
+    for (let k = 0; k < width; k++) picked[width * i + k] = values[width * rows[i] + k];
+  return picked;
+}
+
+export function pickRows<Series extends GnssSeries>(series: Series, rows: readonly number[]): Series {
+  const entries = Object.entries(series).map(([key, values]: [string, unknown]) => [
+    key,
+    values instanceof Float64Array ? pick(values, rows, values.length / series.timeS.length || 1) : values,
+  ]);
+  return Object.fromEntries(entries) as Series;
+}
+
+/** The median of the steps between ascending times, from a sample of them. */
+export function typicalStep(timeS: Float64Array): number {
+  const stride = Math.ceil(timeS.length / 1000);
+  const steps: number[] = [];
+  for (let i = 1; i < timeS.length; i += stride) steps.push(timeS[i] - timeS[i - 1]);
+  return steps.sort((a, b) => a - b)[steps.length >> 1];
+}

@@ -1,0 +1,19 @@
+import type { Aid, AidStatus, Block, Filter, Moment } from "@plumbline/ekf";
+
+/** Applies a measurement and counts it under its aid's name. */
+export type Apply = <Sample>(aid: Aid<Sample>, sample: Sample) => AidStatus;
+
+/** Where a pass gets its GNSS measurements: from fixes, or from ranges. */
+export interface GnssSource {
+  /** The epochs, on the GNSS clock. The source itself leaves out what an outage withholds. */
+  timeS: Float64Array;
+  /** The states that its aids need. */
+  blocks: Block[];
+  /** Starts a pass, and gives the function to call when the filter has reached an epoch. */
+  begin(filter: Filter, apply: Apply): (epoch: number, moment: Moment) => void;
+}
+
+/** The same source with no epoch after `lastS`. */
+export function endingAt(source: GnssSource, lastS: number): GnssSource {
+  return { ...source, timeS: source.timeS.filter((timeS) => timeS <= lastS) };
+}
