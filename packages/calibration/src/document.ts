@@ -93,7 +93,7 @@ function judge(
       warnings: [],
     };
   const message = `The poses do not show ${unobserved.length} of the parameters. To see them, ${whatToAdd(unobserved, faces)}.`;
-  return { verdict: "partial", message, warnings: [{ code: "unobserved", message }] };
+  return { verdict: "partial", message, warnings: [] };
 }
 
 /** The prior, for a log that no fit may be tried on. */

@@ -6,6 +6,9 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   inspect: () => import("./commands/inspect.ts"),
 
   // Calibration
+  calibrate: () => import("./commands/calibrate.ts"),
+  apply: () => import("./commands/apply.ts"),
+  rig: () => import("./commands/rig.ts"),
 
   // Exports
   export: () => import("./commands/export.ts"),

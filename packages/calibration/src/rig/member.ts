@@ -1,0 +1,22 @@
+import type { Mat3 } from "@plumbline/geodesy";
+import type { Fitted } from "../estimator.ts";
+import type { Pose } from "../poses.ts";
+import type { Task } from "../task.ts";
+import type { Ties, TurnMark } from "./clock.ts";
+
+/** A log that was calibrated alone, and may join a rig. */
+export interface Candidate {
+  task: Task;
+  alone: Fitted;
+  marks: TurnMark[];
+}
+
+export interface Tied extends Candidate {
+  ties: Ties;
+}
+
+export interface Member extends Tied {
+  /** Its measurement of each shared pose, or null where it has none. */
+  poses: (Pose | null)[];
+  platformFromBody: Mat3;
+}
