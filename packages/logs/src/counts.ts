@@ -70,7 +70,7 @@ export function imuInSi<Imu extends Sensors>(imu: Imu): { imu: Imu; warnings: Wa
     const [triad, guess] = [imu[sensor], guesses[sensor]];
     if (!triad || !guess) return triad;
     const xyz = triad.xyz.map((count) => guess.scale * (count - guess.offset));
-    return { ...triad, xyz, siPerFileUnit: guess.scale, unitOrigin: "assumed" };
+    return { ...triad, xyz, siPerFileUnit: guess.scale };
   };
   return { imu: { ...imu, accel: scaled("accel"), gyro: scaled("gyro") }, warnings };
 }

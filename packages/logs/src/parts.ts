@@ -89,6 +89,19 @@ export interface Reader {
   read: (file: LogFile, context: ReadContext) => LogParts | Promise<LogParts>;
 }
 
+/** A file as the recognizers see it. */
+export interface Probe {
+  bytes: Uint8Array;
+  /** Its first 64 KiB as Latin-1 text, so one character a byte. */
+  head: string;
+}
+
+export interface Format {
+  name: string;
+  recognizes: (probe: Probe) => boolean;
+  load: () => Promise<Reader>;
+}
+
 /** The warning for a file that ends in mid-record or has a corrupt stretch; none if nothing was skipped. */
 export function damageWarnings(file: LogFile, skipped: number, what: string, firstLine?: number): Warning[] {
   if (skipped === 0) return [];

@@ -39,8 +39,7 @@ export function unwrap(values: Float64Array, periods: readonly number[], certain
       const fall = last - value;
       added +=
         periods.find(
-          (period) =>
-            fall > period / 2 && (certain || (fall <= period && last <= period && period - fall <= slack)),
+          (period) => fall > period / 2 && (certain || (fall <= period && period - fall <= slack)),
         ) ?? 0;
     }
     if (!Number.isNaN(value)) last = value;

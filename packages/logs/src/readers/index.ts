@@ -1,19 +1,7 @@
 /** The table of formats. Keep this file light: a reader's code loads only when a file of its format comes. */
-import type { Reader } from "../parts.ts";
+import type { Format } from "../parts.ts";
+import { isSerialPrint, TABLE_FORMATS } from "./table-formats.ts";
 import { hasFrame } from "./ubx/frames.ts";
-
-/** A file as the recognizers see it. */
-export interface Probe {
-  bytes: Uint8Array;
-  /** Its first 64 KiB as Latin-1 text, so one character a byte. */
-  head: string;
-}
-
-export interface Format {
-  name: string;
-  recognizes: (probe: Probe) => boolean;
-  load: () => Promise<Reader>;
-}
 
 /** The first format that recognizes a file reads it. What none recognizes is read as a table. */
 export const FORMATS: readonly Format[] = [
@@ -72,6 +60,7 @@ export const FORMATS: readonly Format[] = [
   },
 
   // Tables and phone logs, which may quote NMEA sentences
+  ...TABLE_FORMATS,
 
   // Streams, whose frames may start anywhere
   {
@@ -84,4 +73,7 @@ export const FORMATS: readonly Format[] = [
     recognizes: ({ head }) => /\$[A-Z]{2}(GGA|GNS|RMC|GS[AV]|GLL|ZDA),[^$*\n]{0,200}\*[\dA-F]{2}/i.test(head),
     load: () => import("./nmea.ts"),
   },
+
+  // Text that only its look gives away
+  { name: "serial-print", recognizes: isSerialPrint, load: () => import("./serial-print.ts") },
 ];

@@ -17,7 +17,12 @@ function isBinary(bytes: Uint8Array): boolean {
   });
 }
 
-export function read(file: LogFile, context: ReadContext): LogParts {
+/** Some phyphox experiments write plain headers, and only their files' names say what they hold. */
+const PHYPHOX_NAME = /(^|\/)(Linear Accel\w+|Acceleration without g|Magnetometer|Gravity)\.csv$/;
+
+export async function read(file: LogFile, context: ReadContext): Promise<LogParts> {
+  if (PHYPHOX_NAME.test(file.name))
+    return { ...(await import("./phyphox.ts")).read(file, context), format: "phyphox" };
   if (isBinary(file.bytes))
     throw new PlumblineError(
       "unknown-format",

@@ -2,7 +2,7 @@
 import { isMissingNumber, parseNumber, provenMark } from "./cells.ts";
 import type { DecimalMark, Separator } from "./cells.ts";
 import { momentParser } from "./dates.ts";
-import type { DateOrder, Moment } from "./dates.ts";
+import type { DateOrder, DateOrders, Moment } from "./dates.ts";
 import type { Column } from "./table.ts";
 
 type Spelling = Pick<Column, "kind" | "read"> & Partial<Pick<Column, "mark" | "assumptions" | "warnings">>;
@@ -53,10 +53,10 @@ function provenOrder(cells: string[]): DateOrder | null {
   return dayFirst === monthFirst ? null : dayFirst < monthFirst ? "dmy" : "mdy";
 }
 
-function momentSpelling(cells: string[], moments: Moment[], given: DateOrder | undefined): Spelling {
+function momentSpelling(cells: string[], moments: Moment[], { given, usual }: DateOrders): Spelling {
   const ambiguous = moments.some((moment) => moment.ambiguous);
   const settled = given ?? (ambiguous ? provenOrder(cells) : "dmy");
-  const order = settled ?? (cells.some((cell) => /[ap]m\b/i.test(cell)) ? "mdy" : "dmy");
+  const order = settled ?? (cells.some((cell) => /[ap]m\b/i.test(cell)) ? "mdy" : usual);
   const parse = momentParser(order);
   const { hasDate, hasZone } = moments[0];
   const read = (text: string): number => {
@@ -80,7 +80,7 @@ export function describeColumns(
   runs: string[][][],
   width: number,
   separator: Separator,
-  dateOrder: DateOrder | undefined,
+  dateOrder: DateOrders,
 ): Column[] {
   const rows = runs.flat();
   const filled = Array.from({ length: width }, (_, index) =>

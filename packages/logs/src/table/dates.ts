@@ -2,6 +2,12 @@
 
 export type DateOrder = "dmy" | "mdy" | "ymd";
 
+/** The user's choice, and what to assume of dates that do not tell. */
+export interface DateOrders {
+  given: DateOrder | undefined;
+  usual: DateOrder;
+}
+
 export interface Moment {
   /** Unix seconds where the text has a date, else seconds since midnight. */
   seconds: number;

@@ -6,7 +6,7 @@ import { decodeText, lineEnd, nextLine } from "../text.ts";
 import { SEPARATORS, splitLine } from "./cells.ts";
 import type { Separator } from "./cells.ts";
 import { describeColumns, isValue } from "./columns.ts";
-import type { DateOrder } from "./dates.ts";
+import type { DateOrders } from "./dates.ts";
 import { findHeader } from "./header.ts";
 import { nameAndUnit } from "./table.ts";
 import type { Column, Table } from "./table.ts";
@@ -91,7 +91,7 @@ function isRow(cells: string[], columns: Column[], leastValues: number): boolean
 }
 
 /** Null if the file has no rows of numbers. */
-export function openTable(file: LogFile, dateOrder?: DateOrder): Table | null {
+export function openTable(file: LogFile, dateOrder: DateOrders): Table | null {
   const { bytes } = file;
   const sampled = sampleLines(bytes);
   const lines = sampled.flat();

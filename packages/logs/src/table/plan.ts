@@ -3,13 +3,13 @@ import { PlumblineError } from "@plumbline/contracts/errors";
 import type { ReadOptions } from "@plumbline/contracts/reading";
 import { mean } from "@plumbline/geodesy/statistics";
 import type { Assumption } from "../recording.ts";
-import { findFixColumns, isFixField, looksLikePosition } from "./gnss.ts";
-import type { FixColumns } from "./gnss.ts";
+import { findFixColumns, isFixField, looksLikePosition } from "./fix-columns.ts";
+import type { FixColumns } from "./fix-columns.ts";
 import { nameAndUnit, renamed, sampledValues } from "./table.ts";
 import type { Column, Table } from "./table.ts";
 import { findCounter, findTime, runsOneWay } from "./time.ts";
 import type { TimeColumns } from "./time.ts";
-import { findTriads, namesSensorAxis } from "./triads.ts";
+import { findTriads, namesSensorAxis, namesSomethingElse } from "./triads.ts";
 import type { TriadColumns } from "./triads.ts";
 
 export interface ImuColumns {
@@ -53,7 +53,7 @@ function underGivenNames(table: Table, names: string[], option: "columns" | "gns
       throw refuse(
         `names ${names.length} columns, but ${table.file.name} has ${table.columns.length}. Name them as they stand in the file.`,
       );
-    if (held.kind === "text")
+    if ((held.ownKind ?? held.kind) === "text")
       throw refuse(
         `takes "${heading}" from column ${held.index + 1} of ${table.file.name}, which holds no numbers. Skip that column with -.`,
       );
@@ -121,7 +121,7 @@ function variation(column: Column): number {
 
 /** Unnamed columns: those that are not clocks, in threes. */
 function unnamedImu(table: Table, options: ReadOptions, assumptions: Assumption[]): ImuColumns {
-  const numeric = table.columns.filter(({ kind }) => kind === "number");
+  const numeric = table.columns.filter((column) => column.kind === "number" && !namesSomethingElse(column));
   const fewRows = sampledValues(numeric[0] ?? table.columns[0]).length < 12;
   // In a few rows a sensor may run one way by chance, so only spare columns can be clocks.
   const spare = fewRows ? numeric.length - (numeric.length >= 6 ? 6 : 3) : Infinity;
@@ -165,18 +165,16 @@ function unnamedImu(table: Table, options: ReadOptions, assumptions: Assumption[
 function fixesOf(table: Table, options: ReadOptions, imu: ImuColumns | null): Plan["gnss"] {
   const free = without(table.columns, imu?.triads.flatMap(({ columns }) => columns) ?? []);
   const found = findFixColumns(free);
-  // Fixes come once a second, so a time that counts them is still a time.
-  return (
-    found && {
-      ...found,
-      time: findTime(
-        table,
-        without(free, found.columns),
-        { ...options, timeUnit: "s" },
-        found.columns[0].index,
-      ),
-    }
-  );
+  if (!found) return null;
+  const clocks = without(free, found.columns);
+  const receivers = clocks.filter(({ name }) => /^(gps|gnss|utc)/.test(name));
+  // Fixes may come once a second, so a time that counts them is still a time.
+  const timeIn = (some: Column[]): TimeColumns | null =>
+    findTime(table, some, { ...options, timeUnit: "s" }, found.columns[0].index);
+  const own = timeIn(receivers);
+  // Of a receiver's own times, only one with a date is better than the table's.
+  const dated = own && (own.columns[0].kind === "date" || found.fields.week);
+  return { ...found, time: dated ? own : timeIn(clocks) };
 }
 
 export function planTable(table: Table, options: ReadOptions, oneOfSeveral: boolean): Plan {

@@ -5,8 +5,9 @@ import { typicalStep } from "../assemble/clock.ts";
 import type { ImuPart, LogParts, ReadContext, TriadPart } from "../parts.ts";
 import { chooseTriads } from "../physics/triad-order.ts";
 import type { LogFile } from "../recording.ts";
-import { readFixes } from "./gnss.ts";
-import type { FixHints } from "./gnss.ts";
+import type { DateOrder } from "./dates.ts";
+import { readFixes } from "./fixes.ts";
+import type { FixHints } from "./fixes.ts";
 import { openTable } from "./open.ts";
 import { planTable } from "./plan.ts";
 import type { ImuColumns } from "./plan.ts";
@@ -19,8 +20,8 @@ import type { TableTime, TimeColumns } from "./time.ts";
 type TimedTriad = ImuColumns["triads"][number];
 
 /** The table of a format that is known to be one. */
-export function requireTable(file: LogFile, { dateOrder }: Pick<ReadOptions, "dateOrder">): Table {
-  const table = openTable(file, dateOrder);
+export function requireTable(file: LogFile, options: ReadOptions, usual: DateOrder = "dmy"): Table {
+  const table = openTable(file, { given: options.dateOrder, usual });
   if (table) return table;
   throw new PlumblineError(
     "no-data",
@@ -139,14 +140,25 @@ function imuParts(
   }).flat();
 }
 
-export function readTable(table: Table, { options, files }: ReadContext, hints: FixHints = {}): LogParts {
+/** For fixes in the rows of an IMU that has only a rate. */
+function timeByRate({ rateHz }: ImuPart, rows: number, { rate = rateHz }: ReadOptions): TableTime | null {
+  if (!rate) return null;
+  const timeS = new Float64Array(rows).map((_, row) => row / rate);
+  return { timeS, origin: "file", dated: false, assumptions: [], warnings: [] };
+}
+
+export function readTable(
+  table: Table,
+  { options, files }: ReadContext,
+  hints: FixHints = {},
+): LogParts & Required<Pick<LogParts, "assumptions" | "warnings">> {
   const { imu, gnss, assumptions } = planTable(table, options, files.length > 1);
   const singles = new Map(
     [imu?.counter, imu?.temperature].flatMap((column) => (column ? [[column, [column]]] : [])),
   );
   const imuTime = imu?.triads[0].time;
-  const sharedWithImu = !!imuTime && (!gnss?.time || gnss.time.columns[0].index === imuTime.columns[0].index);
-  const fixTime = sharedWithImu ? imuTime : gnss?.time;
+  const fixTime =
+    imuTime && (gnss?.time ?? imuTime).columns[0].index === imuTime.columns[0].index ? imuTime : gnss?.time;
   const timed = [...(imu?.triads ?? []), ...(gnss ? [{ ...gnss, time: fixTime }] : [])];
   const groups = timed.flatMap(({ columns, time }) => (time ? [columns, time.columns] : [columns]));
   const scan = scanTable(table, [...new Set(groups), ...singles.values()]);
@@ -157,35 +169,26 @@ export function readTable(table: Table, { options, files }: ReadContext, hints: 
     if (!times.has(time)) times.set(time, readTime(table, time, scan.valuesOf(time.columns), options, use));
     return times.get(time) ?? null;
   };
-  const parts: LogParts = { assumptions, warnings: scan.warnings };
-  if (imu)
-    parts.imus = imuParts(
-      table,
-      imu,
-      scan,
-      timeOf,
-      (column) => column && scan.valuesOf(singles.get(column)!),
-    );
-  const time = timeOf(fixTime, "gnss");
-  if (gnss && time)
-    parts.gnss = [
-      readFixes(
-        table,
-        gnss,
-        scan,
-        { ...time, dated: fixTime!.columns[0].kind === "date", sharedWithImu: !!imu },
-        hints,
-        options,
-      ),
-    ];
-  else if (gnss && imu) parts.gnss = [];
-  else if (gnss)
-    throw new PlumblineError(
-      "no-time",
-      `${table.file.name} has positions but no time column. Name its columns with --gnss-columns, such as time,lat,lon,height.`,
-      { file: table.file.name, option: "gnssColumns" },
-    );
-  for (const { origin, message } of assumptions)
-    if (origin === "assumed") scan.warnings.push({ code: "assumed-columns", message });
-  return parts;
+  const doubts = assumptions.filter(({ origin }) => origin === "assumed");
+  const warnings = [...scan.warnings, ...doubts.map(({ message }) => ({ code: "assumed-columns", message }))];
+  const imus = imu
+    ? imuParts(table, imu, scan, timeOf, (column) => column && scan.valuesOf(singles.get(column)!))
+    : undefined;
+  if (!gnss) return { imus, assumptions, warnings };
+
+  const imuClock = imus && (timeOf(imuTime) ?? timeByRate(imus[0], scan.rows, options));
+  const own = timeOf(fixTime, "gnss") ?? imuClock;
+  if (own)
+    return {
+      imus,
+      gnss: [readFixes(table, gnss, scan, { own, imuS: imuClock?.timeS }, hints)],
+      assumptions,
+      warnings,
+    };
+  if (imus) return { imus, assumptions, warnings };
+  throw new PlumblineError(
+    "no-time",
+    `${table.file.name} has positions but no time column. Name its columns with --gnss-columns, such as time,lat,lon,height.`,
+    { file: table.file.name, option: "gnssColumns" },
+  );
 }

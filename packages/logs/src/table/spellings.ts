@@ -57,6 +57,7 @@ export const gyroUnit = lookUp<Unit>([
 export const secondsPer = lookUp([
   [/^s$/, 1],
   [/^(ms|millis)$/, 1e-3],
+  [/^100us$/, 1e-4],
   [/^us$/, 1e-6],
   [/^(ns|nanos)$/, 1e-9],
   [/^min(ute)?s?$/, 60],

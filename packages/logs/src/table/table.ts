@@ -14,6 +14,8 @@ export interface Column {
   unit: string;
   /** A `date` is read as Unix seconds, a `clock` as seconds of the day, and a `hemisphere` as 1 or −1. */
   kind: "number" | "date" | "clock" | "hemisphere" | "text" | "empty";
+  /** Its kind before a format chose to ignore it, for `--columns` to go by. */
+  ownKind?: Column["kind"];
   /** The decimal mark's byte. */
   mark: number;
   read: CellReader;
@@ -50,9 +52,10 @@ export function nameAndUnit(heading: string): Pick<Column, "name" | "unit"> {
 export function renamed(table: Table, headingOf: (column: Column) => string | undefined): Table {
   const columns = table.columns.map((column): Column => {
     const heading = headingOf(column);
-    if (heading === undefined) return { ...column, name: "", kind: "text" };
+    if (heading === undefined)
+      return { ...column, name: "", kind: "text", ownKind: column.ownKind ?? column.kind };
     const { name, unit } = nameAndUnit(heading);
-    return { ...column, name, unit: unit || column.unit };
+    return { ...column, name, unit: unit || column.unit, kind: column.ownKind ?? column.kind };
   });
   return { ...table, columns };
 }

@@ -19,6 +19,8 @@ export interface TimeColumns {
 export interface TableTime {
   timeS: Float64Array;
   origin: Origin;
+  /** The times were written as dates, and are Unix seconds. */
+  dated: boolean;
   assumptions: Assumption[];
   warnings: Warning[];
 }
@@ -82,7 +84,8 @@ function withCompanion(table: Table, column: Column): TimeColumns {
   const isDay = (one: Column): boolean =>
     one.kind === "date" && sampledValues(one).every((s) => s % SECONDS_PER_DAY === 0);
   const day =
-    column.kind === "clock" && table.columns.findLast((one) => isDay(one) && one.index <= column.index + 1);
+    column.kind === "clock" &&
+    [-1, 1].map((side) => table.columns[column.index + side]).find((one) => one && isDay(one));
   const columns = day ? [day, column] : [column];
   const scales = columns.map(statedScale);
   const next = table.columns.at(column.index + 1);
@@ -185,6 +188,7 @@ export function readTime(
   const time: TableTime = {
     timeS: values,
     origin: "file",
+    dated: columns[0].kind === "date",
     assumptions: columns.flatMap(({ assumptions }) => assumptions),
     warnings: columns.flatMap(({ warnings }) => warnings),
   };
@@ -193,7 +197,8 @@ export function readTime(
     time.timeS = new Float64Array(values.length / columns.length);
     for (let i = 0; i < values.length; i++)
       time.timeS[Math.floor(i / columns.length)] += values[i] * scales[i % columns.length]!;
-    if (column.kind !== "date") unwrap(time.timeS, [3600, SECONDS_PER_DAY / 2, SECONDS_PER_DAY]);
+    // Clocks of 12 hours wrap too, and summer time ends.
+    unwrap(time.timeS, [3600, SECONDS_PER_DAY / 2, SECONDS_PER_DAY]);
     return time;
   }
 
@@ -229,7 +234,7 @@ export function readTime(
     2 ** 24,
     2 ** 31,
     2 ** 32,
-    ...[60, SECONDS_PER_DAY, SECONDS_PER_WEEK].map((s) => s / scale),
+    ...[SECONDS_PER_DAY, SECONDS_PER_WEEK].map((s) => s / scale),
   ]);
   // Dividing by a whole number is exact where multiplying by 0.001 is not.
   const perSecond = Math.round(1 / scale);

@@ -101,3 +101,9 @@ export function namesSensorAxis({ name }: Column): boolean {
   const stem = name.replace(/[xyz](?=[^xyz]*$)/, "");
   return stem !== name && !OTHER.test(stem) && (ACCEL.test(stem) || GYRO.test(stem));
 }
+
+/** A column whose name or unit shows that it belongs to neither sensor. */
+export const namesSomethingElse = ({ name, unit }: Column): boolean =>
+  OTHER.test(name) ||
+  /^(grav|pos|vel|roll$|pitch$|yaw$|press|illum|[mq][wxyz]$)/.test(name) ||
+  /^([µμun]t|gauss|[hk]?pa|lx|m|°c?|deg)$/i.test(unit);

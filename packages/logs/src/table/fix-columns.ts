@@ -1,16 +1,9 @@
-/** The fixes of a table: a receiver's, or a reference trajectory. */
-import { PlumblineError } from "@plumbline/contracts/errors";
-import type { ReadOptions } from "@plumbline/contracts/reading";
+/** Finds the columns of fixes, or of a reference trajectory, by their names. */
 import { median } from "@plumbline/geodesy/statistics";
 import { DEG } from "@plumbline/geodesy/units";
-import { GnssBuilder, velocityFromCourse } from "../builders.ts";
-import type { FixTime } from "../builders.ts";
-import type { GnssPart, HeightDatum } from "../parts.ts";
-import type { Scan } from "./scan.ts";
-import { metresPer, metresPerSecondPer, radiansPer } from "./spellings.ts";
+import { metresPer, metresPerSecondPer, radiansPer, secondsPer } from "./spellings.ts";
 import { sampledSteps, sampledValues } from "./table.ts";
-import type { Column, Table } from "./table.ts";
-import type { TableTime } from "./time.ts";
+import type { Column } from "./table.ts";
 
 const SIGMA = "(?:s|sd|std|stddev|sig|sigma)";
 const [NORTH, EAST, DOWN, UP] = ["n(?:orth)?", "e(?:ast)?", "d(?:own)?", "up?"];
@@ -52,6 +45,10 @@ const FIELDS = {
   week: ["week|wk", none, 1],
   fixType: ["fixtype", none, 1],
   quality: ["fix|(?:fix)?quality|q|valid", none, 1],
+  imuClock: ["imuclock", secondsPer, 1],
+  varianceE: ["positioncovariance0", none, 1],
+  varianceN: ["positioncovariance4", none, 1],
+  varianceU: ["positioncovariance8", none, 1],
   /** ROS's, which is negative without a fix. */
   status: ["statusstatus", none, 1],
 } satisfies Record<string, [string, (text: string) => number | undefined, number]>;
@@ -61,13 +58,6 @@ export interface FixColumns {
   columns: Column[];
   /** Each field's place in `columns`, and what makes it SI. */
   fields: Partial<Record<Field | "northSouth" | "eastWest", { at: number; si: number }>>;
-}
-
-/** What a format knows of its fixes, and its header does not say. */
-export interface FixHints {
-  heightDatum?: HeightDatum;
-  /** The times are Unix seconds in UTC. */
-  dated?: boolean;
 }
 
 function matchField(field: Field, { name, unit }: Column): number | undefined {
@@ -125,93 +115,4 @@ export function looksLikePosition(lat: Column | undefined, lon: Column | undefin
     );
   });
   return steady && north <= 90 && east <= 360 && Math.hypot(north, east) > 2;
-}
-
-/** Android and iOS state the radius that holds 68 % of the fixes, which is 1.5 σ of each axis. Others mean about that. */
-export const SIGMAS_IN_ACCURACY = 1.5;
-
-export function readFixes(
-  table: Table,
-  { columns, fields }: FixColumns,
-  scan: Scan,
-  time: TableTime & { dated: boolean; sharedWithImu: boolean },
-  hints: FixHints,
-  options: ReadOptions,
-): GnssPart {
-  const values = scan.valuesOf(columns);
-  const builder = new GnssBuilder("0");
-  const rows: number[] = [];
-  let row = 0;
-  const get = (field: keyof typeof fields, otherwise = NaN): number => {
-    const place = fields[field];
-    const value = place ? values[row * columns.length + place.at] * place.si : NaN;
-    return Number.isNaN(value) ? otherwise : value;
-  };
-  // Phones write −1 for what they do not know.
-  const known = (field: Field): number => (get(field) >= 0 ? get(field) : NaN);
-  const seaLevel = !fields.height && !!fields.seaHeight;
-  // One device's table repeats its last fix in every row of the IMU.
-  const isHeld = (): boolean =>
-    row > 0 &&
-    columns.every((_, i) =>
-      Object.is(values[row * columns.length + i], values[(row - 1) * columns.length + i]),
-    );
-
-  for (; row < scan.rows; row++) {
-    if (get("fixType") < 3 || get("quality") <= 0 || get("status") < 0 || (time.sharedWithImu && isHeld()))
-      continue;
-    const [latDeg, lonDeg] = [
-      (get("lat") * get("northSouth", 1)) / DEG,
-      (get("lon") * get("eastWest", 1)) / DEG,
-    ];
-    if (time.sharedWithImu && Number.isNaN(latDeg)) continue;
-    const seconds = time.timeS[row];
-    const ofWeek = fields.week && seconds < 6e8;
-    const stamp: FixTime = ofWeek
-      ? { week: get("week"), secondsOfWeek: seconds % 604800 }
-      : time.dated || hints.dated
-        ? { unixS: seconds }
-        : { ownS: seconds };
-    const down = get("vd", -get("vu"));
-    const horizontal = known("sh") / SIGMAS_IN_ACCURACY;
-    rows.push(row);
-    builder.add({
-      time: stamp,
-      imuClockS: time.sharedWithImu ? seconds : undefined,
-      latDeg,
-      lonDeg,
-      heightM: get(seaLevel ? "seaHeight" : "height"),
-      velNedMps: fields.vn
-        ? [get("vn"), get("ve"), down]
-        : velocityFromCourse(known("speed"), known("course") / DEG, down),
-      sigmaNedM: [fields.sn ? known("sn") : horizontal, fields.se ? known("se") : horizontal, known("sd")],
-      sigmaVelNedMps: fields.svn
-        ? [known("svn"), known("sve"), known("svd")]
-        : [known("sv"), known("sv"), NaN],
-      eulerRad: fields.roll && fields.pitch ? [get("roll"), get("pitch"), get("yaw")] : undefined,
-    });
-  }
-
-  const heading = columns[fields.height?.at ?? -1]?.heading ?? "";
-  const stated =
-    seaLevel || /msl|sea/i.test(heading)
-      ? "sea-level"
-      : /height|ellips|hae|wgs/i.test(heading)
-        ? "ellipsoid"
-        : "unknown";
-  const part = builder.finish(hints.heightDatum ?? stated, {
-    lineOf: (fix) => scan.lineOf(rows[fix]),
-    assumptions: time.assumptions,
-    warnings: time.warnings,
-  });
-  const outside = part.latRad.filter(
-    (lat, i) => Math.abs(lat) > 90 * DEG || Math.abs(part.lonRad[i]) > 360 * DEG,
-  );
-  if (2 * outside.length > rows.length)
-    throw new PlumblineError(
-      "bad-position",
-      `${table.file.name} has latitudes beyond 90° or longitudes beyond 360°. Write them in decimal degrees, and ${options.gnssColumns ? "check" : "name the columns with"} --gnss-columns.`,
-      { file: table.file.name, line: scan.lineOf(rows[0]), option: "gnssColumns" },
-    );
-  return part;
 }

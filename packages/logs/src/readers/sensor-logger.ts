@@ -1,0 +1,111 @@
+/** The Sensor Logger app's CSV export: `time,seconds_elapsed,z,y,x` for every sensor, so the file's name says which. */
+import { median } from "@plumbline/geodesy/statistics";
+import { alreadyCalibrated } from "../parts.ts";
+import type { ImuPart, LogParts, ReadContext } from "../parts.ts";
+import { sampledLengths } from "../physics/blocks.ts";
+import { looksLikeGyro } from "../physics/triad-order.ts";
+import { readsGravity } from "../physics/units.ts";
+import type { LogFile } from "../recording.ts";
+import { readTable, requireTable } from "../table/read.ts";
+import { findColumn, renamed } from "../table/table.ts";
+import type { Table } from "../table/table.ts";
+import { G, MPS2, RADPS } from "../units.ts";
+import { folderOf, gravityRemoved, metadataRows, otherSensor, stemOf } from "./phone-files.ts";
+
+/** The files that can stand for each sensor, the rawest first. */
+const RIVALS = [
+  ["accelerometeruncalibrated", "totalacceleration", "accelerometer"],
+  ["gyroscopeuncalibrated", "gyroscope"],
+  ["locationgps", "location"],
+];
+const OTHER_SENSOR = /magnet|gravity|orientation|watch|wrist|headphone|annotation|metadata|locationnetwork/;
+const IOS_SIGN = "iOS gives acceleration the opposite sign, which was reversed.";
+
+const kindOf = (file: LogFile): string | undefined =>
+  OTHER_SENSOR.test(stemOf(file)) ? undefined : RIVALS.flat().find((kind) => stemOf(file).includes(kind));
+
+const tableOf = (file: LogFile, { options }: ReadContext): Table =>
+  renamed(requireTable(file, options), ({ name }) =>
+    name === "time" ? "time [ns]" : name === "secondselapsed" ? undefined : name,
+  );
+
+const triadIn = (file: LogFile, context: ReadContext): ImuPart | undefined =>
+  readTable(tableOf(file, context), context).imus?.[0];
+
+function negate(xyz: Float64Array, part: ImuPart, origin: "file" | "inferred"): void {
+  for (let i = 0; i < xyz.length; i++) xyz[i] = -xyz[i];
+  part.assumptions?.push({ topic: "axes", origin, message: IOS_SIGN });
+}
+
+/** `Accelerometer.csv` has no gravity, but `Gravity.csv` has what was taken out. Its sign needs the metadata. */
+function withGravityRestored(file: LogFile, siblings: LogFile[], context: ReadContext): LogParts {
+  const [gravityFile, metadata] = ["gravity", "metadata"].map((stem) =>
+    siblings.find((one) => stemOf(one) === stem),
+  );
+  const [part, gravity] = [file, gravityFile].map((one) => one && triadIn(one, context));
+  if (part?.accel && readsGravity(median(sampledLengths(part.accel.xyz))) && !gravityFile)
+    return { imus: [{ ...part, accel: { ...part.accel, unit: MPS2 }, unnamed: false }] };
+  const samples = Math.min(part?.timeS?.length ?? 0, gravity?.timeS?.length ?? 0);
+  const sameStamps =
+    samples > 0 && part!.timeS!.subarray(0, samples).every((time, i) => time === gravity!.timeS![i]);
+  if (!metadata || !sameStamps || !part?.accel || !gravity?.accel)
+    return gravityRemoved(file, "AccelerometerUncalibrated.csv or TotalAcceleration.csv");
+
+  const [names, values = []] = metadataRows(metadata);
+  const setting = (name: string): string => values[names.indexOf(name)]?.toLowerCase() ?? "";
+  const xyz = part.accel.xyz.map((value, i) => value + gravity.accel!.xyz[i]);
+  if (setting("platform") === "ios" && setting("standardisation") !== "true") negate(xyz, part, "file");
+  part.assumptions?.push(
+    {
+      topic: "source",
+      origin: "file",
+      message: `${gravityFile!.name} was added to ${file.name}, which lacks gravity.`,
+    },
+    alreadyCalibrated("The phone"),
+  );
+  return { imus: [{ ...part, accel: { xyz, unit: MPS2 }, unnamed: false }] };
+}
+
+export function read(file: LogFile, context: ReadContext): LogParts {
+  const siblings = context.files.filter((one) => folderOf(one) === folderOf(file) && one.bytes.length > 0);
+  const kind = kindOf(file);
+  const rivals = RIVALS.find((kinds) => kinds.includes(kind ?? "")) ?? [];
+  const outdone = siblings.some((one) =>
+    rivals.slice(0, rivals.indexOf(kind ?? "")).includes(kindOf(one) ?? ""),
+  );
+  const foreign =
+    !kind &&
+    !file.role &&
+    (OTHER_SENSOR.test(stemOf(file)) ||
+      /^\W*version/.test(metadataRows(file)[0][0]) ||
+      (siblings.length > 2 && siblings.some(kindOf)));
+  if (outdone || foreign) return {};
+  if (kind === "accelerometer") return withGravityRestored(file, siblings, context);
+
+  const table = tableOf(file, context);
+  if (findColumn(table, /^latitude$/))
+    return readTable(table, context, {
+      heightDatum: "ellipsoid",
+      unixOf: (seconds) => seconds,
+      onImuClock: true,
+    });
+  if (!findColumn(table, /^x$/)) return otherSensor(file);
+  const parts = readTable(table, context);
+  const part = parts.imus?.[0];
+  if (!part?.accel || !part.unnamed) return parts;
+
+  const { xyz } = part.accel;
+  const isGyro = kind ? kind.startsWith("gyro") : file.role === "gyro" || looksLikeGyro(xyz);
+  if (!kind && !file.role)
+    parts.warnings.push({
+      code: "assumed-columns",
+      message: `The name ${file.name} does not say which sensor it holds; by its readings it is the ${isGyro ? "gyro" : "accelerometer"}. Keep the app's file names to be sure.`,
+    });
+  if (kind && !kind.endsWith("uncalibrated")) part.assumptions?.push(alreadyCalibrated("The phone"));
+  if (isGyro)
+    return { ...parts, imus: [{ ...part, accel: null, gyro: { xyz, unit: RADPS }, unnamed: false }] };
+  // Only iOS writes g, and only where it also keeps its own sign.
+  const inG = readsGravity(G.si * median(sampledLengths(xyz)));
+  if (inG) negate(xyz, part, "inferred");
+  return { ...parts, imus: [{ ...part, accel: { xyz, unit: inG ? G : MPS2 }, unnamed: false }] };
+}

@@ -1,0 +1,70 @@
+/** How the formats that are tables, or nearly, are told apart. Their headers may have been through a spreadsheet. */
+import type { Format } from "../parts.ts";
+
+/** A header is near the top, and every table passes these tests. */
+const headerHas =
+  (pattern: RegExp): Format["recognizes"] =>
+  ({ head }) =>
+    pattern.test(head.slice(0, 8192));
+
+const LABELLED_NUMBER = /[a-z)\]]"?\s*[:=]\s*[[(]?\s*[-+]?\d|^\d\d:\d\d:\d\d[.:]\d{3} -> /i;
+
+/** Most lines with numbers have labels, and not just in one cell of a table. */
+export const isSerialPrint: Format["recognizes"] = ({ head }) => {
+  const lines = head
+    .slice(-4096)
+    .split(/[\r\n]+/)
+    .filter((line) => /\d/.test(line) && !/^\s*(#|\/\/|%)/.test(line));
+  const labelled = lines.filter(
+    (line) => LABELLED_NUMBER.test(line) && !/^("?[-+\d.:eT ]+"?[,;\t]){4}/.test(line),
+  );
+  return labelled.length >= 2 && labelled.length > 0.6 * lines.length;
+};
+
+export const TABLE_FORMATS: readonly Format[] = [
+  {
+    name: "gnsslogger",
+    recognizes: headerHas(/^# ?(Raw|Fix|UncalAccel),[A-Za-z]+,/m),
+    load: () => import("./gnsslogger.ts"),
+  },
+  {
+    name: "rostopic",
+    recognizes: headerHas(/%time"?\s*[,;\t]\s*"?field\./i),
+    load: () => import("./rostopic.ts"),
+  },
+  { name: "euroc", recognizes: headerHas(/w_RS_S_x/i), load: () => import("./euroc.ts") },
+  {
+    name: "xsens",
+    recognizes: headerHas(/SampleTimeFine|^"?\/\/[^]*^\W*(Packet)?Counter\W.*(Acc|Gyr)_X/im),
+    load: () => import("./xsens.ts"),
+  },
+  {
+    name: "vectornav",
+    recognizes: headerHas(/IMU::\w+::X|::PosLla::/i),
+    load: () => import("./vectornav-table.ts"),
+  },
+  {
+    name: "vectornav",
+    recognizes: headerHas(/\$VN(IMU|YMR|QMR|MAR|IS[LE]),/),
+    load: () => import("./vectornav-sentences.ts"),
+  },
+  {
+    name: "openlog-artemis",
+    recognizes: headerHas(/\b(rtcDate|rtcTime|output_Hz|imu_degC|gps_SIV)\b/i),
+    load: () => import("./openlog-artemis.ts"),
+  },
+  {
+    name: "sensor-logger",
+    recognizes: headerHas(
+      /\btime\W{1,4}seconds_elapsed|seconds_elapsed\W.*\btime\b|^\W?version\W{1,3}device name/i,
+    ),
+    load: () => import("./sensor-logger.ts"),
+  },
+  {
+    name: "phyphox",
+    recognizes: headerHas(
+      /^"(event\W{3}experiment time|property\W{3}value)"|^"?Time \(s\)"?[,;\t]"?(X|(Linear )?Acceleration x|Gyroscope x|Magnetic [Ff]ield x|Latitude) \(/,
+    ),
+    load: () => import("./phyphox.ts"),
+  },
+];
