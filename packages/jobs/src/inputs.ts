@@ -14,8 +14,11 @@ export const calibrationId = Type.Optional({
 } as const);
 
 /** All of a job's logs, as the parts of one recording. */
-export async function readInput({ logs, gyroLog, options }: JobInput<object>): Promise<Recording> {
+export async function readInput(
+  { logs, gyroLog, options }: JobInput<object>,
+  { lenient = false } = {},
+): Promise<Recording> {
   const { readRecording } = await import("@plumbline/logs/read");
   const files = gyroLog ? [...logs, { ...gyroLog, role: "gyro" as const }] : logs;
-  return readRecording(files, pickOptions(ReadOptions, options));
+  return readRecording(files, pickOptions(ReadOptions, options), { lenient });
 }

@@ -29,6 +29,13 @@ export interface JobInput<Options> {
 /** Stored as it is produced, so that it need never be in memory whole. */
 export type FileContent = Iterable<string | Uint8Array>;
 
+export interface MadeLog {
+  serial: string | null;
+  name: string;
+  options: LogOptions;
+  content: FileContent;
+}
+
 export interface JobOutput {
   /** What the command line prints with --json. */
   document: object;
@@ -36,7 +43,7 @@ export interface JobOutput {
   /** Each joins the history of its log's device. */
   calibrations?: { logId: string; document: CalibrationInput; startUnixS: number | null }[];
   /** Simulated logs, to be stored like uploads. */
-  logs?: { serial: string | null; name: string; options: LogOptions; content: FileContent }[];
+  logs?: MadeLog[];
   /** From an inspection: when its log began. */
   startUnixS?: number | null;
 }
@@ -67,3 +74,9 @@ export const ONE_LOG = { min: 1, max: 1 };
 
 /** The name of the artifact of a job that makes a download. */
 export const DOWNLOAD = "download";
+export const DOWNLOAD_FORMAT = "plumbline.download/1";
+
+export const downloadOf = (content: FileContent): JobOutput => ({
+  document: {},
+  artifacts: { [DOWNLOAD]: content },
+});

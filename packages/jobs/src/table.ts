@@ -1,19 +1,27 @@
 import type { JobType } from "./job-type.ts";
+import { allan } from "./types/allan.ts";
 import { calibration } from "./types/calibration.ts";
 import { corrected } from "./types/corrected.ts";
+import { drift } from "./types/drift.ts";
 import { inspection } from "./types/inspection.ts";
 import { monteCarlo, monteCarloChunk } from "./types/monte-carlo.ts";
+import { signals } from "./types/signals.ts";
+import { simulation } from "./types/simulation.ts";
 
 /** What `POST /v1/jobs` takes. The names are stored, so none may ever change. */
 export const PUBLIC_JOB_TYPES = {
   calibration,
+  allan,
+  drift,
   "monte-carlo": monteCarlo,
+  simulation,
 } satisfies Record<string, JobType>;
 
 /** What the backend starts by itself. */
 const INTERNAL_JOB_TYPES = {
   inspection,
   corrected,
+  signals,
   "monte-carlo-chunk": monteCarloChunk,
 } satisfies Record<string, JobType>;
 

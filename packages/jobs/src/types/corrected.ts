@@ -2,18 +2,18 @@ import { ApplyOptions } from "@plumbline/contracts/calibration";
 import { ReadOptions } from "@plumbline/contracts/reading";
 import * as Type from "typebox/type";
 import { calibrationId, gyroLogId, readInput } from "../inputs.ts";
-import { defineJob, DOWNLOAD, ONE_LOG } from "../job-type.ts";
+import { defineJob, DOWNLOAD_FORMAT, downloadOf, ONE_LOG } from "../job-type.ts";
 
 export const corrected = defineJob({
   description: "Writes a log's IMU table with a calibration's errors removed",
-  format: "plumbline.download/1",
+  format: DOWNLOAD_FORMAT,
   options: Type.Object({ ...ReadOptions.properties, ...ApplyOptions.properties, calibrationId, gyroLogId }),
   logs: ONE_LOG,
   calibration: "required",
   async run(input) {
     const { correctedLog } = await import("@plumbline/calibration/corrected");
     const { imuTable } = await import("@plumbline/logs/write");
-    const { imu, warnings } = correctedLog(await readInput(input), input.calibration!, input.options);
-    return { document: { warnings }, artifacts: { [DOWNLOAD]: imuTable(imu) } };
+    const { imu } = correctedLog(await readInput(input), input.calibration!, input.options);
+    return downloadOf(imuTable(imu));
   },
 });

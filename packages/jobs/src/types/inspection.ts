@@ -1,6 +1,5 @@
-import { ReadOptions } from "@plumbline/contracts/reading";
-import { pickOptions } from "@plumbline/contracts/options";
 import { LogOptions } from "@plumbline/contracts/routes/logs";
+import { readInput } from "../inputs.ts";
 import { defineJob, ONE_LOG } from "../job-type.ts";
 
 export const inspection = defineJob({
@@ -8,10 +7,12 @@ export const inspection = defineJob({
   format: "plumbline.inspection/1",
   options: LogOptions,
   logs: ONE_LOG,
-  async run({ logs, options }) {
-    const { readRecording } = await import("@plumbline/logs/read");
+  async run(input) {
     const { inspect } = await import("@plumbline/logs/inspect");
-    const recording = await readRecording(logs, pickOptions(ReadOptions, options), { lenient: true });
-    return { document: inspect(recording), startUnixS: options.recordedAt ? null : recording.startUnixS };
+    const recording = await readInput(input, { lenient: true });
+    return {
+      document: inspect(recording),
+      startUnixS: input.options.recordedAt ? null : recording.startUnixS,
+    };
   },
 });

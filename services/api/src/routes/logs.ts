@@ -1,6 +1,7 @@
 import { IdParams, mapPage, pageOf, WaitQuery } from "@plumbline/contracts/routes/common";
 import { hasEnded } from "@plumbline/contracts/routes/jobs";
 import { CorrectedQuery, Log, LogFilter } from "@plumbline/contracts/routes/logs";
+import { Signals, SignalsQuery } from "@plumbline/contracts/routes/signals";
 import { parseOptions } from "@plumbline/store/database";
 import type { LogRow } from "@plumbline/store/logs";
 import type { Routes } from "../context.ts";
@@ -100,6 +101,24 @@ export const logRoutes: Routes = (api, context) => {
       const fileName = `${name.replace(/\.\w+$/, "")}-corrected.csv`;
       const wish = { type: "corrected" as const, logIds: [id], options: query };
       return sendComputed(context, reply, wish, { mediaType: "text/csv; charset=utf-8", fileName });
+    },
+  );
+
+  api.get(
+    "/v1/logs/:id/signals",
+    {
+      config: { access: "read", documented: { response: { 200: Signals } } },
+      schema: {
+        operationId: "getLogSignals",
+        tags,
+        summary: "The log's signals, thinned for plotting with their extremes kept",
+        params: IdParams,
+        querystring: SignalsQuery,
+      },
+    },
+    ({ params: { id }, query: { gyroLogId, ...window } }, reply) => {
+      const wish = { type: "signals" as const, logIds: [id], options: { gyroLogId, window } };
+      return sendComputed(context, reply, wish, { mediaType: "application/json" });
     },
   );
 

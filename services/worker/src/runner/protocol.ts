@@ -1,6 +1,6 @@
 /** What a worker and its runners say to each other. Files travel as blob ids, so the messages stay small. */
 import type { JobError } from "@plumbline/contracts/routes/jobs";
-import type { InputLog, JobInput, JobOutput } from "@plumbline/jobs/job-type";
+import type { InputLog, JobInput, JobOutput, MadeLog } from "@plumbline/jobs/job-type";
 import type { JobTypeName } from "@plumbline/jobs/table";
 import type { StagedBlob, StoredBlob } from "@plumbline/store/blobs";
 
@@ -23,8 +23,6 @@ export interface Task extends Pick<JobInput<Record<string, unknown>>, "options" 
   referenceLog?: TaskLog;
   source?: StoredBlob;
 }
-
-type MadeLog = NonNullable<JobOutput["logs"]>[number];
 
 export interface TaskOutput extends Pick<JobOutput, "calibrations" | "startUnixS"> {
   /** JSON. */
