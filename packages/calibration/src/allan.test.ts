@@ -2,6 +2,7 @@ import { Allan } from "@plumbline/contracts/noise";
 import { mean } from "@plumbline/geodesy";
 import { recordingFromSamples } from "@plumbline/logs/imu";
 import { simulateCalibration } from "@plumbline/simulation/calibration";
+import { simulateDrive } from "@plumbline/simulation/drive";
 import { Check } from "typebox/schema";
 import { expect, test } from "vitest";
 import { allan } from "./allan.ts";
@@ -85,4 +86,12 @@ test("an axis that never changes is named", () => {
   );
   expect(result.gyro.noiseDensity[2]).toBeNull();
   expect(result.warnings[0].message).toMatch(/never changes on gyro z/);
+});
+
+test("cruising is not rest, but a footstep does not end a still log", () => {
+  const { span } = allan(simulateDrive().recording);
+  expect(span).toEqual([0, expect.closeTo(30, -0.5)]);
+  const shaken = still(100);
+  for (let i = 5000; i < 5050; i++) shaken.imu.accel.xyz[3 * i + 2] += 0.5 * Math.sin(i);
+  expect(allan(shaken).span).toEqual([0, 99.99]);
 });

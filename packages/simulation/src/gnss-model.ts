@@ -11,7 +11,7 @@ import { impossible } from "./scenario.ts";
 
 /** Satellites are only ever above, so height is the weaker part of a fix. */
 const HEIGHT_DILUTION = 2;
-/** Readers take a σ of zero for a missing one. */
+/** No filter can weigh a fix whose σ is zero. */
 const LEAST_SIGMA_M = 0.001;
 
 /** The multiples of `1 / rateHz` within a span. */

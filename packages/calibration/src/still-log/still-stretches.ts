@@ -2,7 +2,7 @@
  * Finds where a log that should be still really is. Unlike the search for poses, it lets a bias wander and a
  * table shake, since those are what a noise test measures: only a step between one second's means and the next is motion.
  */
-import { lowerBound, mean, robustSigma } from "@plumbline/geodesy/statistics";
+import { lowerBound, mean, quantile, robustSigma } from "@plumbline/geodesy/statistics";
 import { DEG } from "@plumbline/geodesy/units";
 import type { ImuSeries } from "@plumbline/logs/recording";
 
@@ -14,6 +14,17 @@ const GYRO_STEP_RADPS = 0.5 * DEG;
 const NOISE_SIGMAS = 8;
 /** Enough to know the noise to a few percent. */
 const NOISE_SAMPLES = 5000;
+/** In a log that moves this much of the time, shaking is a hand or a road too, and not a passing footstep. */
+const HANDLED_SHARE = 0.1;
+/** There, a window may scatter this many times as much as the quiet ones. */
+const MOST_SCATTER_RATIO = 2;
+const QUIET_SHARE = 0.05;
+
+interface AxisWindows {
+  means: Float64Array;
+  scatters: Float64Array;
+  jumpSigma: number;
+}
 
 /** Samples `first` up to, but not including, `end`. */
 export interface Stretch {
@@ -24,12 +35,11 @@ export interface Stretch {
 }
 
 /** In order. A pause in the log, longer than a window, ends a stretch too. */
-export function stillStretches({ timeS, accel, gyro }: ImuSeries): Stretch[] {
+export function stillStretches(imu: ImuSeries): Stretch[] {
+  const { timeS } = imu;
   const edges = windowEdges(timeS);
   const windows = edges.length - 1;
-  const moving = new Uint8Array(windows);
-  markSteps(moving, edges, accel.xyz, ACCEL_STEP_MPS2);
-  markSteps(moving, edges, gyro.xyz, GYRO_STEP_RADPS);
+  const moving = movingWindows(imu, edges);
 
   const stretches: Stretch[] = [];
   const close = (first: number, end: number): void => {
@@ -65,22 +75,48 @@ function windowEdges(timeS: Float64Array): number[] {
   }
 }
 
-function markSteps(moving: Uint8Array, edges: number[], xyz: Float64Array, leastStep: number): void {
+/** The mean and the scatter of each window on one axis, and the scatter from one sample to the next. */
+function windowsOf(xyz: Float64Array, axis: number, edges: number[]): AxisWindows {
+  const means = new Float64Array(edges.length - 1);
+  const scatters = new Float64Array(edges.length - 1);
+  for (let window = 0; window < means.length; window++) {
+    const count = edges[window + 1] - edges[window];
+    const origin = xyz[3 * edges[window] + axis];
+    let sum = 0;
+    let squares = 0;
+    for (let i = edges[window]; i < edges[window + 1]; i++) {
+      const value = xyz[3 * i + axis] - origin;
+      sum += value;
+      squares += value * value;
+    }
+    means[window] = origin + sum / count;
+    scatters[window] = Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2));
+  }
   const samples = xyz.length / 3;
   const stride = Math.ceil(samples / NOISE_SAMPLES);
-  for (let axis = 0; axis < 3; axis++) {
-    const values = new Float64Array(samples).map((_, i) => xyz[3 * i + axis]);
-    const jumps = new Float64Array(Math.floor((samples - 1) / stride)).map(
-      (_, i) => values[i * stride + 1] - values[i * stride],
-    );
-    const jumpSigma = jumps.length > 0 ? robustSigma(jumps) : 0;
-    let before = mean(values.subarray(edges[0], edges[1]));
+  const jumps = new Float64Array(Math.floor((samples - 1) / stride)).map(
+    (_, i) => xyz[3 * i * stride + 3 + axis] - xyz[3 * i * stride + axis],
+  );
+  return { means, scatters, jumpSigma: jumps.length > 0 ? robustSigma(jumps) : 0 };
+}
+
+function movingWindows({ accel, gyro }: ImuSeries, edges: number[]): Uint8Array {
+  const moving = new Uint8Array(edges.length - 1);
+  const axes = [0, 1, 2].flatMap((axis) => [
+    { ...windowsOf(accel.xyz, axis, edges), leastStep: ACCEL_STEP_MPS2 },
+    { ...windowsOf(gyro.xyz, axis, edges), leastStep: GYRO_STEP_RADPS },
+  ]);
+  for (const { means, jumpSigma, leastStep } of axes)
     for (let window = 1; window < moving.length; window++) {
-      const part = values.subarray(edges[window], edges[window + 1]);
-      const now = mean(part);
-      if (Math.abs(now - before) > leastStep + (NOISE_SIGMAS * jumpSigma) / Math.sqrt(part.length))
-        moving[window - 1] = moving[window] = 1;
-      before = now;
+      const byNoise = (NOISE_SIGMAS * jumpSigma) / Math.sqrt(edges[window + 1] - edges[window]);
+      if (Math.abs(means[window] - means[window - 1]) > leastStep + byNoise)
+        moving.fill(1, window - 1, window + 1);
     }
+  if (mean(moving) < HANDLED_SHARE) return moving;
+  for (const { scatters, jumpSigma } of axes) {
+    const mostScatter =
+      MOST_SCATTER_RATIO * Math.max(quantile(scatters, QUIET_SHARE), jumpSigma / Math.SQRT2);
+    if (mostScatter > 0) scatters.forEach((scatter, window) => (moving[window] |= +(scatter > mostScatter)));
   }
+  return moving;
 }

@@ -43,11 +43,12 @@ export function define(command: Command): void {
   writeWhenRun(drive, async () => {
     const { simulateDrive } = await import("@plumbline/simulation/drive");
     const { recording, reference, truth } = simulateDrive(driveOptions());
+    const exactly = new Float64Array(3 * reference.gnss.timeS.length);
     return {
       recording,
       files: {
         "gnss.csv": gnssTable(recording.gnss),
-        "reference.csv": trajectoryTable(reference.gnss),
+        "reference.csv": trajectoryTable({ ...reference.gnss, sigmaNedM: exactly }),
         "truth.json": jsonText(truth),
       },
       next: (pathOf) =>
