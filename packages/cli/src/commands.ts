@@ -25,6 +25,7 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   drift: () => import("./commands/drift.ts"),
 
   // The backend
+  demo: () => import("./commands/demo.ts"),
   serve: () => import("./commands/serve.ts"),
   api: () => import("./commands/api.ts"),
   worker: () => import("./commands/worker.ts"),

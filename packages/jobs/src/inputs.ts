@@ -4,7 +4,7 @@ import { pickOptions } from "@plumbline/contracts/options";
 import { ReadOptions } from "@plumbline/contracts/reading";
 import type { Recording } from "@plumbline/logs/recording";
 import * as Type from "typebox/type";
-import type { JobInput } from "./job-type.ts";
+import type { InputLog, JobInput } from "./job-type.ts";
 
 export const gyroLogId = Type.Optional(Type.String({ description: "A second log, which holds the gyro" }));
 
@@ -15,10 +15,14 @@ export const calibrationId = Type.Optional({
 
 /** All of a job's logs, as the parts of one recording. */
 export async function readInput(
-  { logs, gyroLog, options }: JobInput<object>,
+  { logs, gyroLog, options }: Pick<JobInput<object>, "logs" | "gyroLog" | "options">,
   { lenient = false } = {},
 ): Promise<Recording> {
   const { readRecording } = await import("@plumbline/logs/read");
   const files = gyroLog ? [...logs, { ...gyroLog, role: "gyro" as const }] : logs;
   return readRecording(files, pickOptions(ReadOptions, options), { lenient });
 }
+
+/** One log as a recording of its own, by the options stored with it unless `given` says otherwise. */
+export const readAlone = (log: InputLog, given: object = {}): Promise<Recording> =>
+  readInput({ logs: [log], options: { ...log.options, ...given } });

@@ -55,6 +55,8 @@ export interface JobType<Schema extends TObject = TObject> {
   options: Schema;
   /** How many logs it takes. */
   logs: { min: number; max: number };
+  /** Its logs are separate recordings, so the reading options stored with one are no defaults for another. */
+  readsEachAlone?: boolean;
   /** Whether it uses a calibration: `options.calibrationId`, by default the one in force for its logs. */
   calibration?: "required" | "optional";
   sourceArtifact?: string;

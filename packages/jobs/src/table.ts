@@ -5,12 +5,14 @@ import { corrected } from "./types/corrected.ts";
 import { drift } from "./types/drift.ts";
 import { inspection } from "./types/inspection.ts";
 import { monteCarlo, monteCarloChunk } from "./types/monte-carlo.ts";
+import { rig } from "./types/rig.ts";
 import { signals } from "./types/signals.ts";
 import { simulation } from "./types/simulation.ts";
 
 /** What `POST /v1/jobs` takes. The names are stored, so none may ever change. */
 export const PUBLIC_JOB_TYPES = {
   calibration,
+  rig,
   allan,
   drift,
   "monte-carlo": monteCarlo,

@@ -1,6 +1,7 @@
 /** From a request for a job to its row. All that can be refused at once is refused here. */
 import { PlumblineError } from "@plumbline/contracts/errors";
 import { checkOptions, pickOptions } from "@plumbline/contracts/options";
+import { ReadOptions } from "@plumbline/contracts/reading";
 import type { JobType } from "@plumbline/jobs/job-type";
 import { JOB_TYPES } from "@plumbline/jobs/table";
 import type { JobTypeName } from "@plumbline/jobs/table";
@@ -31,6 +32,13 @@ function checkLogCount(name: string, { min, max }: JobType["logs"], logIds: stri
 async function findLogs(store: Store, ids: string[]): Promise<LogWithContent[]> {
   const logs = await store.logs.withContent(ids);
   return ids.map((id) => found(logs.get(id), "log", id));
+}
+
+/** The options stored with the logs. Where they disagree, the first log wins. */
+function defaultsOf(type: JobType, logs: LogWithContent[]): object {
+  const stored = logs.toReversed().flatMap((log) => Object.entries(parseOptions(log.options)));
+  const shared = stored.filter(([key]) => !(type.readsEachAlone && key in ReadOptions.properties));
+  return pickOptions(type.options, Object.fromEntries(shared));
 }
 
 /** The id of the calibration to use, or null for none. */
@@ -65,12 +73,7 @@ export async function planJob(store: Store, wish: JobWish): Promise<NewJob> {
   const gyroLogs = await findLogs(store, given.gyroLogId === undefined ? [] : [given.gyroLogId]);
   if (given.referenceLogId !== undefined) await findLogs(store, [given.referenceLogId]);
 
-  // Where logs disagree, the first wins.
-  const stored = [...logs, ...gyroLogs].reverse().flatMap((log) => Object.entries(parseOptions(log.options)));
-  const options: Record<string, unknown> = {
-    ...pickOptions(type.options, Object.fromEntries(stored)),
-    ...given,
-  };
+  const options: Record<string, unknown> = { ...defaultsOf(type, [...logs, ...gyroLogs]), ...given };
   if (type.calibration) options.calibrationId = await chooseCalibration(store, logs, given.calibrationId);
   if (type.calibration === "required" && options.calibrationId === null)
     throw new PlumblineError(
