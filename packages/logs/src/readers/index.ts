@@ -70,7 +70,9 @@ export const FORMATS: readonly Format[] = [
   },
   {
     name: "nmea",
-    recognizes: ({ head }) => /\$[A-Z]{2}(GGA|GNS|RMC|GS[AV]|GLL|ZDA),[^$*\n]{0,200}\*[\dA-F]{2}/i.test(head),
+    recognizes: ({ head }) =>
+      /\$[A-Z]{2}(GGA|GNS|RMC|GS[AV]|GLL|ZDA),[^$*\n]{0,200}\*[\dA-F]{2}/i.test(head) ||
+      /^\$G[A-Z](GGA|RMC),\d{6}/m.test(head),
     load: () => import("./nmea.ts"),
   },
 

@@ -8,6 +8,7 @@ import { forEachLine } from "../text.ts";
 import { gnssPartOf, knownSigma, numberOf } from "./fixes.ts";
 import type { ReceiverFix } from "./fixes.ts";
 
+const ASTERISK = 42;
 const DAY_S = 86400;
 const KNOT_MPS = 1852 / 3600;
 /** Half the interval of a 50 Hz receiver. */
@@ -128,10 +129,12 @@ function fixesOf({ all, hasGga }: Epochs): ReceiverFix[] {
 export function read(file: LogFile): LogParts {
   const epochs = new Epochs();
   const damagedLines: number[] = [];
-  forEachLine(file.bytes, (text, line) => {
+  // The checksum was optional in early versions. A receiver that writes none never writes its asterisk.
+  const unchecked = !file.bytes.includes(ASTERISK);
+  forEachLine(file.bytes, (text, line, ended) => {
     if (!text.includes("$")) return;
     for (const [, body, type, checksum] of text.matchAll(SENTENCE)) {
-      if (checksumOf(body) === parseInt(checksum, 16)) epochs.add(type, body.split(","));
+      if (unchecked ? ended : checksumOf(body) === parseInt(checksum, 16)) epochs.add(type, body.split(","));
       else damagedLines.push(line);
     }
   });

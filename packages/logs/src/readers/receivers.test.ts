@@ -1,6 +1,6 @@
 import { DEG } from "@plumbline/geodesy";
 import { describe, expect, test } from "vitest";
-import { joined, SMALL_LOG } from "./testing/log.ts";
+import { joined, pack, SMALL_LOG } from "./testing/log.ts";
 import { assumed, codesOf, expectNear, readBytes } from "./testing/read.ts";
 import { sentence, ubxFrame, writeNmea } from "./testing/receivers.ts";
 
@@ -44,10 +44,33 @@ describe("NMEA", () => {
     ]);
   });
 
+  test("needs no checksums where the receiver writes none", async () => {
+    const { gnss, warnings } = await readBytes(`$${gga("120000")}\r\n$${gga("120001")}\r\n`);
+    expect([gnss.timeS.length, warnings]).toEqual([2, []]);
+  });
+
   test("gives the fixes of a u-blox log that has no NAV-PVT", async () => {
     const { format, gnss } = await readBytes(joined(ubxFrame(0x0501, joined("ab")), writeNmea(SMALL_LOG)));
     expect([format, gnss.timeS.length]).toEqual(["nmea", SMALL_LOG.fixes.length]);
   });
+});
+
+test("an old u-blox gives its fixes in NAV-SOL", async () => {
+  const [onEquatorCm, northwardsCm] = [
+    [0, 637_823_700, 0],
+    [0, 0, 250],
+  ];
+  const sol = (flags) =>
+    ubxFrame(
+      0x0106,
+      pack("IihBBiiiIiiiIII", 5000, 0, 1700, 3, flags, ...onEquatorCm, 300, ...northwardsCm, 10, 0, 0),
+    );
+  const { gnss } = await readBytes(joined(sol(0), sol(1)));
+  expectNear(
+    [gnss.gpsWeek, ...gnss.timeS, ...gnss.heightM, ...gnss.velNedMps],
+    [1700, 5, 100, 2.5, 0, 0],
+    1e-6,
+  );
 });
 
 test("a UBX file of false starts is given up, not summed without end", async () => {

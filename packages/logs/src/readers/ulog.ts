@@ -50,16 +50,13 @@ class Topics {
   /** sensor_combined: whichever IMU PX4 had chosen, corrected. */
   private readonly combined = { accel: new ImuBuilder("0"), gyro: new ImuBuilder("0") };
   private readonly chosenIds = { accel: new Set<number>(), gyro: new Set<number>() };
-  private readonly uncorrected: { builder: ImuBuilder; sensor: Sensor; deviceId: number }[] = [];
+  private readonly uncorrected = new Map<string, { builder: ImuBuilder; sensor: Sensor; deviceId: number }>();
   private readonly receivers = new Map<string, ReceiverFix[]>();
 
   subscribe(topic: string, instance: number): ((value: Value) => void) | undefined {
     if (topic === "sensor_combined" && instance === 0) return (value) => this.addCombined(value);
-    if (topic === "sensor_selection")
-      return (value) => {
-        for (const sensor of SENSORS)
-          if (value(`${sensor}_device_id`) > 0) this.chosenIds[sensor].add(value(`${sensor}_device_id`));
-      };
+    if (topic === "sensor_selection") return (value) => this.addChoice(value, "device_id");
+    if (topic === "sensors_status_imu") return (value) => this.addChoice(value, "device_id_primary");
     if (topic === "sensor_accel") return this.uncorrectedHandler("accel", instance);
     if (topic === "sensor_gyro") return this.uncorrectedHandler("gyro", instance);
     if (topic !== "vehicle_gps_position" && topic !== "sensor_gps") return undefined;
@@ -73,7 +70,7 @@ class Topics {
   }
 
   finish(): LogParts {
-    const uncorrected = this.uncorrected
+    const uncorrected = [...this.uncorrected.values()]
       .filter(({ builder }) => builder.samples > 0)
       .map(({ builder }) => builder.finish({ assumptions: [UNCORRECTED] }))
       .sort((a, b) => a.source.localeCompare(b.source));
@@ -85,6 +82,13 @@ class Topics {
       imus: imus.map((part) => ({ ...part, unixClock: (part.timeS?.[0] ?? 0) > LEAST_UNIX_S })),
       gnss,
     };
+  }
+
+  private addChoice(value: Value, field: string): void {
+    for (const sensor of SENSORS) {
+      const deviceId = value(`${sensor}_${field}`);
+      if (deviceId > 0) this.chosenIds[sensor].add(deviceId);
+    }
   }
 
   private addCombined(value: Value): void {
@@ -99,8 +103,13 @@ class Topics {
   }
 
   private uncorrectedHandler(sensor: Sensor, instance: number): (value: Value) => void {
-    const stream = { builder: new ImuBuilder(`raw-${instance}`), sensor, deviceId: NaN };
-    this.uncorrected.push(stream);
+    const key = `${sensor} ${instance}`;
+    const stream = this.uncorrected.get(key) ?? {
+      builder: new ImuBuilder(`raw-${instance}`),
+      sensor,
+      deviceId: NaN,
+    };
+    this.uncorrected.set(key, stream);
     return (value) => {
       stream.deviceId = value("device_id");
       stream.builder.stamp(sampleTimeS(value), value("temperature"));
@@ -143,7 +152,7 @@ class Topics {
 
   /** sensor_combined has no temperature, but the chosen accelerometer's slow topic has. */
   private temperaturesAt(timeS: Float64Array): Float64Array | null {
-    const accels = this.uncorrected.filter(({ sensor }) => sensor === "accel");
+    const accels = [...this.uncorrected.values()].filter(({ sensor }) => sensor === "accel");
     const chosen = accels.find(({ deviceId }) => this.chosenIds.accel.has(deviceId)) ?? accels.at(0);
     const { timeS: stamps, temperatureC } = chosen?.builder.finish() ?? {};
     return stamps && temperatureC ? heldAt(timeS, stamps, temperatureC) : null;

@@ -4,7 +4,9 @@ import type { Encoding } from "./decoder.ts";
 
 /** A file's own definitions go through a slow parser, so there is a limit to how much of them is read. */
 const MOST_DEFINITION_CHARACTERS = 200_000;
-const LONGEST_DEFINITION_LINE = 300;
+/** A separator, a type's name or a field. Comments, constants and default values never reach the parser. */
+const LAYOUT_LINE =
+  /^(={3,100}$|MSG: [\w/]{1,200}|[\w/<=[\]]{1,200}[ \t]+\w{1,200}(?=$|[ \t]*#|[ \t]+[^ \t=]))/;
 const OF_USE = /\b(linear_acceleration|lat|latitude)\b/i;
 
 const PARTS = {
@@ -55,8 +57,10 @@ export class Decoders {
   }
 
   private custom(definition: string, encoding: Encoding): Decoder | undefined {
-    const lines = definition.split("\n").map((line) => line.split("#", 1)[0].trim());
-    const text = lines.filter((line) => line && line.length <= LONGEST_DEFINITION_LINE).join("\n");
+    const text = definition
+      .split("\n")
+      .flatMap((line) => LAYOUT_LINE.exec(line.trim())?.[0] ?? [])
+      .join("\n");
     if (!OF_USE.test(text) || text.length > this.charactersLeft) return undefined;
     this.charactersLeft -= text.length;
     try {

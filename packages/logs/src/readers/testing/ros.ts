@@ -18,7 +18,8 @@ const TYPES = {
   "sensor_msgs/Temperature": "std_msgs/Header header\nfloat64 temperature\nfloat64 variance",
   "geometry_msgs/Vector3": "float64 x\nfloat64 y\nfloat64 z",
   "geometry_msgs/Quaternion": "float64 x\nfloat64 y\nfloat64 z\nfloat64 w",
-  "lab/Wrapped": "std_msgs/Header header\nstring raw\nint16[] extra\nsensor_msgs/Imu imu",
+  "lab/Wrapped":
+    "uint8 A = 1\nuint8 B=2\nstd_msgs/Header header# when\nstring raw\nint16[] extra\nsensor_msgs/Imu imu",
   "lab/Gps":
     "std_msgs/Header header\nfloat64 latitude\nfloat64 longtitude\nfloat32 altitude\nstring sentence",
 };
