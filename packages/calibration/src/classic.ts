@@ -3,16 +3,16 @@ import { Filter, Layout, localEarth, SensorModel, sensorBlocks } from "@plumblin
 import { earthRateMagnitudeAid } from "@plumbline/ekf/aids/earth-rate-magnitude";
 import { gravityMagnitudeAid } from "@plumbline/ekf/aids/gravity-magnitude";
 import { gravityVectorAid } from "@plumbline/ekf/aids/gravity-vector";
-import { PARAMETERS } from "@plumbline/contracts/parameters";
 import { EARTH_RATE_RADPS, levelledAttitude } from "@plumbline/geodesy";
 import { roomState } from "./carrier.ts";
 import { legsOf } from "./estimator.ts";
 import type { Estimator } from "./estimator.ts";
 import { laxPrior, widenedPrior } from "./priors.ts";
-import { estimateOf, milestoneOf } from "./solve.ts";
+import { estimateOf, milestoneOf, SIGNAL_SHARE } from "./solve.ts";
 
 /** The rough start is good to about this share of a consumer part's errors. */
 const START_ACCURACY = 0.1;
+const LARGE_SHARE = 0.005;
 const LEVELLING_SIGMA_RAD = 0.1;
 
 export const classic: Estimator = (survey, place, gradeSigmas) => {
@@ -23,10 +23,8 @@ export const classic: Estimator = (survey, place, gradeSigmas) => {
     start,
     Array.from(laxPrior(gradeSigmas, start).sigmas, (sigma) => START_ACCURACY * sigma),
   );
-  // A single pass cannot recover from a start that is far off, so what is large starts from the rough values.
-  const isLarge = (i: number): boolean =>
-    prior.widened.includes(PARAMETERS[i].group) ||
-    (PARAMETERS[i].group === "gyroBias" && prior.sigmas[i] > 100 * EARTH_RATE_RADPS);
+  // A single pass cannot recover from a start that is far off, so what may be large starts from the rough values.
+  const isLarge = (i: number): boolean => prior.sigmas[i] * SIGNAL_SHARE[i] > LARGE_SHARE;
   const state = roomState(start.map((value, i) => (isLarge(i) ? value : 0)));
   const layout = new Layout([{ name: "attitude", sigma: 0 }, ...sensorBlocks(prior.sigmas)]);
   const densities = [...noise.accelDensity, ...noise.gyroDensity];

@@ -102,6 +102,18 @@ describe("logs that need no tuning", () => {
     expect(warningCodes(expectRecovered(log))).toContain("turn-left-out");
   });
 
+  test("poses pasted together without their turns calibrate the accelerometer", () => {
+    let kept = 0;
+    const still = (t) => truth.poses.some(([start, end]) => t >= start && t <= end);
+    const calibration = calibrate(
+      altered(recording, ([t, ...row]) => (still(t) ? [kept++ / 100, ...row] : null)),
+      PLACE,
+    );
+    expect(calibration.verdict).toBe("partial");
+    expect(calibration.unobserved.filter((name) => !name.startsWith("gyro.matrix"))).toEqual([]);
+    expect(Math.max(...errorsInSigma(calibration, truth).map(Math.abs))).toBeLessThan(4);
+  });
+
   test("bumps during poses", () => {
     const bumps = [3, 12, 20].map((pose) => middleOf(truth.poses[pose]));
     const knock = (t) =>

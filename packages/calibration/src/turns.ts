@@ -1,15 +1,16 @@
 /** Which of the movements between poses the gyro recorded whole. */
-import { angleBetween, DEG, subtract } from "@plumbline/geodesy";
+import { angleBetween, clamp, DEG, subtract, vec3At } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
-import { durationOf, firstSampleOf, lastSampleOf, meanOver } from "./blocks.ts";
+import { durationOf, firstSampleOf, lastSampleOf } from "./blocks.ts";
 import type { Blocks, Span } from "./blocks.ts";
 import type { Rail } from "./rails.ts";
 
 export type TurnFault = "clipped" | "gap" | "misfit";
 
-/** No hand turns this far this fast: the log was cut there. */
-const CUT_ANGLE_RAD = 20 * DEG;
-const CUT_S = 0.3;
+/** Gravity cannot jump by this much between two calm moments: the log was cut there. */
+const CUT_RAD = 25 * DEG;
+const CALM_RAD = 4 * DEG;
+const QUICKEST_TURN_S = 0.3;
 
 /** What spoils the turn between two still spans, if anything. All in the file's units. */
 export function turnFault(
@@ -21,14 +22,20 @@ export function turnFault(
   to: Span,
 ): TurnFault | null {
   if (blocks.afterGap.subarray(from.end, to.first + 1).includes(1)) return "gap";
-  const upIn = (span: Span): Numbers => subtract(meanOver(blocks.accel.mean, span), accelCentre);
-  if (
-    durationOf(blocks, { first: from.end, end: to.first }) <= CUT_S &&
-    angleBetween(upIn(from), upIn(to)) > CUT_ANGLE_RAD
-  )
-    return "gap";
+  // Between poses that all but touch, even a small jump is no hand's doing.
+  const leastJumpRad =
+    durationOf(blocks, { first: from.end, end: to.first }) < QUICKEST_TURN_S ? CALM_RAD : CUT_RAD;
+  for (let b = from.end; b < to.first; b++) if (jumpAt(blocks, accelCentre, b) > leastJumpRad) return "gap";
   for (const { axis, value } of rails)
     for (let i = lastSampleOf(blocks, from), end = firstSampleOf(blocks, to); i < end; i++)
       if (gyro[3 * i + axis] === value) return "clipped";
   return null;
+}
+
+/** How far gravity moves across one block, if it is calm on both sides. */
+function jumpAt({ accel, count }: Blocks, accelCentre: Numbers, block: number): number {
+  const upAt = (offset: number): Numbers =>
+    subtract(vec3At(accel.mean, clamp(block + offset, 0, count - 1)), accelCentre);
+  const turned = (from: number, to: number): number => angleBetween(upAt(from), upAt(to));
+  return turned(-3, -1) < CALM_RAD && turned(1, 3) < CALM_RAD ? turned(-1, 1) : 0;
 }

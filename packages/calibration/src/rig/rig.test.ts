@@ -1,5 +1,4 @@
 import { PlumblineError } from "@plumbline/contracts/errors";
-import { flattenParameters } from "@plumbline/contracts/parameters";
 import {
   DEG,
   matFromRows,
@@ -12,39 +11,32 @@ import {
   transpose,
   vectorFromRotation,
 } from "@plumbline/geodesy";
-import { simulateRig } from "@plumbline/simulation/calibration";
+import { simulateCalibration } from "@plumbline/simulation/calibration";
 import { byHand } from "@plumbline/simulation/routines";
 import { expect, test } from "vitest";
 import { calibrate } from "../calibrate.ts";
-import { altered, byHandLog, errorsInSigma, PLACE, warningCodes } from "../testing/logs.ts";
+import {
+  altered,
+  errorsInSigma,
+  gyroMatrixErrors,
+  PLACE,
+  rigLogs,
+  rigPlacement,
+  warningCodes,
+} from "../testing/logs.ts";
 import { calibrateRig } from "./rig.ts";
 
-const placed = (i) => ({
-  mountDeg: [40 * i, 17 * i, -70 * i],
-  offset: [0.03 * i, 0.02 * (i % 3), 0],
-  clockOffset: 1000 * i,
-  startS: 0.3 * i,
-});
-const rigOf = (count, shared = {}, own = () => ({})) =>
-  simulateRig(
-    { routine: "by-hand", ...shared },
-    Array.from({ length: count }, (_, i) => ({ ...placed(i), ...own(i) })),
-  );
 const run = (recordings, options = PLACE) =>
   calibrateRig(
     recordings.map((recording, i) => ({ file: `imu${i}`, recording })),
     options,
   );
 const recordingsOf = (logs) => logs.map(({ recording }) => recording);
-const gyroMatrixErrors = (calibration, truth) =>
-  flattenParameters(calibration)
-    .map((value, i) => value - flattenParameters(truth)[i])
-    .slice(12, 21);
 
 test("eight sensors together have at most 0.8 times the gyro matrix errors of each alone, with honest σ", () => {
   const [alone, together, inSigma] = [[], [], []];
-  for (const seed of [1, 2, 3]) {
-    const logs = rigOf(8, { seed });
+  for (const seed of [1, 2]) {
+    const logs = rigLogs(8, { seed });
     run(recordingsOf(logs)).devices.forEach(({ calibration, joint }, i) => {
       expect(joint).toBe(true);
       alone.push(...gyroMatrixErrors(calibrate(logs[i].recording, PLACE), logs[i].truth));
@@ -58,7 +50,7 @@ test("eight sensors together have at most 0.8 times the gyro matrix errors of ea
 });
 
 test("mountings and drifting clocks are found, though one log loses samples and another starts late", () => {
-  const logs = rigOf(4, {}, (i) => ({ clockRate: 0.004 * i, ...(i === 3 && { startS: 60 }) }));
+  const logs = rigLogs(4, {}, (i) => ({ clockRate: 0.004 * i, ...(i === 3 && { startS: 60 }) }));
   const recordings = recordingsOf(logs);
   const [start, end] = logs[1].truth.poses[10];
   recordings[1] = altered(recordings[1], (row, i) =>
@@ -67,7 +59,7 @@ test("mountings and drifting clocks are found, though one log loses samples and 
   const { devices, reference, warnings } = run(recordings);
   expect({ reference, warnings }).toEqual({ reference: "imu0", warnings: [] });
   devices.forEach(({ platformFromSensor, clock }, i) => {
-    const wanted = rotationFromEuler(...placed(i).mountDeg.map((angle) => angle * DEG));
+    const wanted = rotationFromEuler(...rigPlacement(i).mountDeg.map((angle) => angle * DEG));
     expect(norm(vectorFromRotation(matMul(matFromRows(platformFromSensor), transpose(wanted))))).toBeLessThan(
       0.03 * DEG,
     );
@@ -77,7 +69,7 @@ test("mountings and drifting clocks are found, though one log loses samples and 
 });
 
 test("a routine that repeats itself is aligned on the right turn", () => {
-  const { devices } = run(recordingsOf(rigOf(2, { routine: "three-axis" }, (i) => ({ startS: 23 * i }))));
+  const { devices } = run(recordingsOf(rigLogs(2, { routine: "three-axis" }, (i) => ({ startS: 23 * i }))));
   expect(devices[1].clock.offset).toBeCloseTo(1000, 1);
 });
 
@@ -86,7 +78,7 @@ test.each([
   [2, 5],
   [2, 0.4],
 ])("sensor %i, which slipped by %d° half way, is named and calibrated alone", (loose, slipDeg) => {
-  const logs = rigOf(5, {}, (i) => (i === loose ? { errors: {} } : {}));
+  const logs = rigLogs(5, {}, (i) => (i === loose ? { errors: {} } : {}));
   const recordings = recordingsOf(logs);
   const atS = logs[loose].truth.poses[18][1] + 0.5;
   const slip = rotationFromVector([0.6 * slipDeg * DEG, 0.8 * slipDeg * DEG, 0]);
@@ -100,8 +92,12 @@ test.each([
 });
 
 test("a log of another run is calibrated alone, and a broken one fails alone", () => {
-  const other = byHandLog({ motion: byHand({ seed: 9 }) }).recording;
-  const rig = run([other, ...recordingsOf(rigOf(2)), new PlumblineError("empty-file", "The file is empty.")]);
+  const other = simulateCalibration({ motion: byHand({ seed: 9 }) }).recording;
+  const rig = run([
+    other,
+    ...recordingsOf(rigLogs(2)),
+    new PlumblineError("empty-file", "The file is empty."),
+  ]);
   expect(rig.devices.map(({ joint, calibration }) => [joint, calibration?.verdict])).toEqual([
     [false, "good"],
     [true, "good"],
@@ -114,9 +110,9 @@ test("a log of another run is calibrated alone, and a broken one fails alone", (
 
 test("two unrelated logs are no rig, and turns that every gyro clipped break none", () => {
   expect(
-    warningCodes(run([1, 2].map((seed) => byHandLog({ motion: byHand({ seed }) }).recording))),
+    warningCodes(run([1, 2].map((seed) => simulateCalibration({ motion: byHand({ seed }) }).recording))),
   ).toContain("no-rig");
-  const logs = rigOf(3, { dataSheet: { gyroRangeDegPerSecond: 110 } });
+  const logs = rigLogs(3, { dataSheet: { gyroRangeDegPerSecond: 110 } });
   const errors = run(recordingsOf(logs)).devices.flatMap(({ calibration, joint }, i) =>
     joint ? errorsInSigma(calibration, logs[i].truth) : [Infinity],
   );

@@ -1,6 +1,6 @@
 import { flattenParameters, flattenSigmas } from "@plumbline/contracts/parameters";
 import { recordingFromSamples } from "@plumbline/logs/imu";
-import { simulateCalibration } from "@plumbline/simulation/calibration";
+import { simulateCalibration, simulateRig } from "@plumbline/simulation/calibration";
 
 /** Where the simulator's sensors stand. */
 export const PLACE = { latitude: 39.9, height: 1100 };
@@ -27,3 +27,20 @@ export function errorsInSigma(calibration, truth) {
 }
 
 export const warningCodes = ({ warnings }) => warnings.map(({ code }) => code);
+
+export const gyroMatrixErrors = (calibration, truth) =>
+  calibration.gyro.matrix.flat().map((value, i) => value - truth.gyro.matrix.flat()[i]);
+
+export const rigPlacement = (i) => ({
+  mountDeg: [40 * i, 17 * i, -70 * i].map((angle) => angle % 180),
+  offset: [0.03 * (i % 8), 0.02 * (i % 3), 0],
+  clockOffset: 1000 * i,
+  startS: 0.3 * (i % 8),
+});
+
+/** Sensors turned together by hand, each with a mounting and a clock of its own. */
+export const rigLogs = (count, shared = {}, own: (i: number) => object = () => ({})) =>
+  simulateRig(
+    { routine: "by-hand", ...shared },
+    Array.from({ length: count }, (_, i) => ({ ...rigPlacement(i), ...own(i) })),
+  );
