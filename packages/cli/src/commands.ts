@@ -14,6 +14,8 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   export: () => import("./commands/export.ts"),
 
   // Drives
+  fuse: () => import("./commands/fuse.ts"),
+  study: () => import("./commands/study.ts"),
 
   // Raw GNSS
   spp: () => import("./commands/spp.ts"),

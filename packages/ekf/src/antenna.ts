@@ -7,8 +7,10 @@ import type { NavState } from "./state.ts";
 export interface Moment {
   rateBody: Numbers;
   forceBody: Numbers;
-  /** Over the ground. */
+  /** Over the ground, in the last step. */
   accelNedMps2: Numbers;
+  /** The same in the steps before. Jacobians use this one: sharing the residual's vibration would bias the delay. */
+  earlierAccelNedMps2: Numbers;
   /** The `gnssDelay` at which the measurement would describe the state's own instant. */
   delayS: number;
 }
@@ -25,7 +27,10 @@ export interface PointMotion {
 const IDENTITY = identity();
 const ORIGIN = [0, 0, 0];
 
-export function imuMotion(state: NavState, { accelNedMps2, delayS }: Moment): PointMotion {
+export function imuMotion(
+  state: NavState,
+  { earlierAccelNedMps2: accelNedMps2, delayS }: Moment,
+): PointMotion {
   const aheadS = delayS - (state.extra.gnssDelay?.[0] ?? 0);
   return {
     position: displaced(state.position, scale(state.velNedMps, aheadS)),

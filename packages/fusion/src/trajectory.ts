@@ -3,6 +3,8 @@ import type { Trajectory } from "./drive.ts";
 
 /** Times count to the microsecond. */
 export const TIME_TOLERANCE_S = 1e-6;
+const ROWS_A_SECOND = 10;
+const SHORTEST_ROW_S = 1e-3;
 
 /** The first row in a window, its ends included, and the first after it. */
 export const rowsWithin = (timeS: Float64Array, [fromS, toS]: readonly number[]): [number, number] => [
@@ -64,4 +66,13 @@ export function resample(rows: Trajectory, timeS: Float64Array): Trajectory {
     }
   }
   return result;
+}
+
+/** Ten rows a second, and one at the very end. */
+export function evenRows(steps: Trajectory): Trajectory {
+  const endS = steps.timeS[steps.timeS.length - 1];
+  const even = evenTimes(steps.timeS[0], endS - SHORTEST_ROW_S, ROWS_A_SECOND);
+  const timeS = new Float64Array(even.length + 1).fill(endS);
+  timeS.set(even);
+  return resample(steps, timeS);
 }

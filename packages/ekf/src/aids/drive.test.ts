@@ -15,6 +15,7 @@ describe.each([gnssPositionAid, gnssVelocityAid, nonHolonomicAid, zeroRateAid])(
         rateBody: draw(3, 0.5),
         forceBody: draw(3, 9),
         accelNedMps2: draw(3, 3),
+        earlierAccelNedMps2: draw(3, 3),
         delayS: state.extra.gnssDelay[0],
       },
       position: displaced(state.position, draw(3, 5)),

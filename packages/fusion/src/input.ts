@@ -1,0 +1,83 @@
+/** Takes from a recording the samples and the fixes to fuse, or says what it lacks. */
+import { correctImu } from "@plumbline/calibration/apply";
+import type { CalibrationInput } from "@plumbline/contracts/calibration";
+import type { Warning } from "@plumbline/contracts/common";
+import { PlumblineError } from "@plumbline/contracts/errors";
+import { mean } from "@plumbline/geodesy";
+import { imuInSi } from "@plumbline/logs/counts";
+import { requireImu } from "@plumbline/logs/imu";
+import type { GnssSeries, ImuSeries, Recording } from "@plumbline/logs/recording";
+import { TEMPERATURE_STEP_C } from "./learn/priors.ts";
+import { indicesWhere, pickRows, typicalStep } from "./series.ts";
+import { rowsWithin } from "./trajectory.ts";
+
+const SHORTEST_LOG_S = 2;
+const LEAST_RATE_HZ = 4;
+const FEWEST_FIXES = 3;
+
+export function imuForFusion(
+  recording: Recording,
+  calibration?: CalibrationInput,
+): { imu: ImuSeries; temperatureChangeC: number; warnings: Warning[] } {
+  const logged = requireImu(recording);
+  const { timeS } = logged;
+  if (!(timeS[timeS.length - 1] - timeS[0] >= SHORTEST_LOG_S))
+    throw new PlumblineError(
+      "too-short",
+      `The IMU log is shorter than ${SHORTEST_LOG_S} s. Check its time unit, or record for longer.`,
+    );
+  const rateHz = 1 / typicalStep(timeS);
+  if (rateHz < LEAST_RATE_HZ)
+    throw new PlumblineError(
+      "rate-too-low",
+      `The IMU log has ${rateHz.toPrecision(2)} samples a second, and fusion needs ${LEAST_RATE_HZ} or more. Check its time unit, or log faster.`,
+    );
+  if (!calibration) return { ...imuInSi(logged), temperatureChangeC: 0 };
+  if (calibration.verdict === "rejected")
+    throw new PlumblineError(
+      "rejected-calibration",
+      "This calibration was rejected, so it must not be used. Calibrate again, or fuse without one.",
+    );
+
+  const loggedC = mean(logged.temperatureC?.filter(Number.isFinite) ?? []);
+  const madeC = calibration.temperatureC ?? NaN;
+  const temperatureChangeC = loggedC - madeC || 0;
+  const warnings: Warning[] = [];
+  if (Math.abs(temperatureChangeC) >= TEMPERATURE_STEP_C)
+    warnings.push({
+      code: "temperature-differs",
+      message: `The calibration was made at ${madeC.toFixed(0)} °C and this log at ${loggedC.toFixed(0)} °C, so it is trusted less. Calibrate at the temperature of use.`,
+    });
+  return { imu: correctImu(logged, calibration), temperatureChangeC, warnings };
+}
+
+export function splitFixes(
+  { gnss }: Recording,
+  outages: readonly number[][],
+): { kept: GnssSeries; withheld: GnssSeries } {
+  if (!gnss || gnss.timeS.length < FEWEST_FIXES)
+    throw new PlumblineError(
+      "no-gnss",
+      `The log has ${gnss?.timeS.length ? "too few" : "no"} GNSS fixes. Give the receiver's file together with the IMU's.`,
+    );
+  const backwards = outages.find(([fromS, toS]) => !(toS > fromS));
+  if (backwards)
+    throw new PlumblineError("bad-option", `The outage ${backwards.join(":")} must end after it starts.`, {
+      option: "outages",
+    });
+  const cut = new Uint8Array(gnss.timeS.length);
+  for (const outage of outages) cut.fill(1, ...rowsWithin(gnss.timeS, outage));
+  const [kept, withheld] = [0, 1].map((isCut) =>
+    pickRows(
+      gnss,
+      indicesWhere(cut.length, (i) => cut[i] === isCut),
+    ),
+  );
+  if (kept.timeS.length < FEWEST_FIXES)
+    throw new PlumblineError(
+      "no-gnss",
+      "The outages leave no fixes to start from. Leave some outside them.",
+      { option: "outages" },
+    );
+  return { kept, withheld };
+}

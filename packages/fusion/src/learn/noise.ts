@@ -1,0 +1,72 @@
+/** Noise levels: a first guess from the log, then steps towards the greatest likelihood. */
+import { Evidence } from "@plumbline/ekf";
+import type { Layout, NoiseEvidence } from "@plumbline/ekf";
+import { clamp, median } from "@plumbline/geodesy";
+import { slowError } from "../pass/fix-source.ts";
+import { BIN_S } from "../survey/bins.ts";
+import type { Survey } from "../survey/survey.ts";
+import type { Noise } from "../tuning.ts";
+
+/** A bias is first taken to wander as much as the white noise at rest over this time. */
+const BIAS_TIME_S = 30;
+const FIRST_SLOW_ERROR_S = 60;
+const FIRST_SLIP_MPS = 0.05;
+const LEAST_SLIP_MPS = 0.01;
+const LEAST_DENSITIES = [1e-4, 1e-4, 1e-4, 1e-5, 1e-5, 1e-5];
+/** The degrees of freedom that hold a level where it is when the log says little. */
+const INERTIA = 2;
+const LARGEST_STEP = 5;
+
+const restingDensities = ({ stillness }: Survey): number[] =>
+  stillness.densities.map((density, channel) => Math.max(density, LEAST_DENSITIES[channel]));
+
+export function firstNoise(survey: Survey): Noise {
+  const { fixes } = survey;
+  const resting = restingDensities(survey);
+  const fixWhite = fixes.whiteShare.map((share) => Math.max(share, 0.005));
+  return {
+    imu: resting.map((density) => density * 3),
+    biasWalk: [median(resting.slice(0, 3)), median(resting.slice(3))].map((density) => density / BIAS_TIME_S),
+    fixWhite,
+    fixVelocity: fixes.velocityWhiteShare.map((share) => Math.max(share, 0.05)),
+    fixWander: [Math.sqrt((2 * Math.max(0.1, 1 - fixWhite[0] ** 2)) / FIRST_SLOW_ERROR_S)],
+    slip: [FIRST_SLIP_MPS, FIRST_SLIP_MPS],
+  };
+}
+
+/** The factor for a σ whose variance several parts of the evidence speak of. */
+function factor(parts: (Evidence | undefined)[]): number {
+  let found = INERTIA;
+  let assumed = INERTIA;
+  for (const part of parts) {
+    found += part?.found ?? 0;
+    assumed += part?.assumed ?? 0;
+  }
+  return clamp((found / assumed) ** 0.7, 1 / LARGEST_STEP, LARGEST_STEP);
+}
+
+export function retuned(
+  noise: Noise,
+  { channels, states, aids }: NoiseEvidence,
+  { offsets }: Layout,
+  survey: Survey,
+): Noise {
+  const block = (first?: number): Evidence[] => (first === undefined ? [] : states.slice(first, first + 3));
+  const horizontalAndDown = (levels: number[], [north, east, down]: Evidence[] = []): number[] =>
+    levels.map((level, axis) => level * factor(axis < 2 ? [north, east] : [down]));
+  const resting = restingDensities(survey);
+  const slow = slowError(noise);
+  const wander = slow.shares[0] * Math.sqrt(2 / slow.correlationS);
+  return {
+    imu: noise.imu.map((density, channel) =>
+      Math.max(resting[channel], density * factor([channels[channel]])),
+    ),
+    biasWalk: [offsets.accelBias, offsets.gyroBias].map(
+      (first, k) => noise.biasWalk[k] * factor(block(first)),
+    ),
+    fixWhite: horizontalAndDown(noise.fixWhite, aids.get("gnss")),
+    fixVelocity: horizontalAndDown(noise.fixVelocity, aids.get("gnssVelocity")),
+    fixWander: [wander * factor(block(offsets.fixBias))],
+    slip: noise.slip.map((sigma, row) => Math.max(LEAST_SLIP_MPS, sigma * factor([aids.get("nhc")?.[row]]))),
+  };
+}

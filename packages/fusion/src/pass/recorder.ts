@@ -1,0 +1,214 @@
+/** Keeps what a pass finds at each step, and has the smoother correct it. */
+import { PARAMETERS } from "@plumbline/contracts/parameters";
+import { antennaMotion, imuMotion, rowsOf } from "@plumbline/ekf";
+import type { Jacobian, Moment, NoiseEvidence, Row } from "@plumbline/ekf";
+import {
+  displaced,
+  eulerFromRotation,
+  identity,
+  matMul,
+  rotationFromVector,
+  transpose,
+  vec3At,
+} from "@plumbline/geodesy";
+import type { Mat3 } from "@plumbline/geodesy";
+import type { SensorErrorSeries, Trajectory } from "../drive.ts";
+import { blankTrajectory } from "../trajectory.ts";
+import type { Observer, Pass } from "./pass.ts";
+import { Rows } from "./rows.ts";
+
+const SENSOR_SPACING_S = 2;
+/** A longer tape is smoothed in overlapping windows, of which the last quarter waits for the next. */
+const MOST_TAPE_BYTES = 256 << 20;
+const ZERO = [0, 0, 0];
+
+/** The columns of a step: its time, position, velocity, `nedFromBody` and the position's variance. */
+const [TIME, POSITION, VELOCITY, ATTITUDE, VARIANCE, WIDTH] = [0, 1, 4, 7, 16, 19];
+
+export class Recorder implements Observer {
+  private readonly steps = new Rows(WIDTH);
+  /** The time, then the value and then the variance of each of `slowStates`. */
+  private readonly slow: Rows;
+  private readonly slowStates: { name: string; row: Row; value: () => number }[];
+  private readonly attitudeRows: Row[];
+  /** For each step that is not yet smoothed: its page of the tape, and the count of slow rows up to it. */
+  private pending: { page: number; slowRows: number; variance: number }[] = [];
+  private smoothedSlowRows = 0;
+  private slowS = -Infinity;
+
+  constructor(
+    private readonly pass: Pass,
+    private readonly point: "imu" | "antenna",
+    private readonly onStep?: (gnssS: number) => void,
+  ) {
+    const { state, errors } = pass.filter;
+    const { sensorStates, offsets } = errors.layout;
+    const rowOf = (index: number): Row => ({ residual: 0, variance: 0, states: [index], slopes: [1] });
+    this.slowStates = PARAMETERS.flatMap(({ name, group }, i) =>
+      sensorStates[i] >= 0 && /Bias|Scale/.test(group)
+        ? [{ name, row: rowOf(sensorStates[i]), value: () => state.sensor[i] }]
+        : [],
+    );
+    if (offsets.gnssDelay !== undefined)
+      this.slowStates.push({
+        name: "gnssDelay",
+        row: rowOf(offsets.gnssDelay),
+        value: () => state.extra.gnssDelay![0],
+      });
+    this.slow = new Rows(1 + 2 * this.slowStates.length);
+    this.attitudeRows = this.rowsOf({ attitude: identity() });
+  }
+
+  /** Without the smoother, the way to a step must not know of its measurements. */
+  predicted(gnssS: number, moment: Moment): void {
+    if (!this.pass.smoother && this.steps.count > 0) this.recordStep(gnssS, moment);
+  }
+
+  updated(gnssS: number, moment: Moment): void {
+    const { smoother } = this.pass;
+    const page = smoother?.tape.page ?? 0;
+    this.recordStep(gnssS, moment);
+    if (gnssS >= this.slowS + SENSOR_SPACING_S) this.recordSlow(gnssS);
+    this.onStep?.(gnssS);
+    if (!smoother) return;
+    const variance = this.steps.values[(this.steps.count - 1) * WIDTH + VARIANCE];
+    this.pending.push({ page, slowRows: this.slow.count, variance });
+    if (smoother.tape.bytes > MOST_TAPE_BYTES) this.smoothWindow();
+  }
+
+  /** Smooths all that is left, if the pass smooths. */
+  finish(weighNoise = false): NoiseEvidence | undefined {
+    return this.pass.smoother && this.smooth(this.pending.length, weighNoise);
+  }
+
+  trajectory(vehicleFromBody: Mat3, gpsWeek: number | null): Trajectory {
+    const { values } = this.steps;
+    const result = blankTrajectory(this.steps.column(TIME), gpsWeek);
+    const bodyFromVehicle = transpose(vehicleFromBody);
+    for (let i = 0, at = 0; i < this.steps.count; i++, at += WIDTH) {
+      result.latRad[i] = values[at + POSITION];
+      result.lonRad[i] = values[at + POSITION + 1];
+      result.heightM[i] = values[at + POSITION + 2];
+      const euler = eulerFromRotation(matMul(this.steps.matrix(i, ATTITUDE), bodyFromVehicle));
+      for (let axis = 0; axis < 3; axis++) {
+        result.velNedMps[3 * i + axis] = values[at + VELOCITY + axis];
+        result.sigmaNedM[3 * i + axis] = Math.sqrt(values[at + VARIANCE + axis]);
+        result.eulerRad[3 * i + axis] = euler[axis];
+      }
+    }
+    return result;
+  }
+
+  /** The sensor's biases and scale errors, and `gnssDelay` where it is estimated. */
+  slowSeries(): SensorErrorSeries {
+    const { slow, slowStates } = this;
+    const parameters = slowStates.map(({ name }, k) => ({
+      name,
+      estimate: slow.column(1 + k),
+      sigma: slow.column(1 + slowStates.length + k).map(Math.sqrt),
+    }));
+    return { timeS: slow.column(TIME), parameters };
+  }
+
+  private rowsOf(jacobian: Jacobian): Row[] {
+    return rowsOf(this.pass.filter.errors.layout, {
+      measured: ZERO,
+      predicted: ZERO,
+      variance: ZERO,
+      jacobian,
+    });
+  }
+
+  private recordStep(gnssS: number, moment: Moment): void {
+    const { filter, smoother } = this.pass;
+    const motion = (this.point === "antenna" ? antennaMotion : imuMotion)(filter.state, moment);
+    const rows = this.rowsOf(motion.positionJacobian);
+    const at = this.steps.add();
+    const { values } = this.steps;
+    values[at + TIME] = gnssS;
+    values[at + POSITION] = motion.position.latRad;
+    values[at + POSITION + 1] = motion.position.lonRad;
+    values[at + POSITION + 2] = motion.position.heightM;
+    for (let i = 0; i < 9; i++) values[at + ATTITUDE + i] = filter.state.nedFromBody[i];
+    for (let axis = 0; axis < 3; axis++) {
+      values[at + VELOCITY + axis] = motion.velNedMps[axis];
+      values[at + VARIANCE + axis] = filter.errors.varianceOf(rows[axis]);
+    }
+    if (!smoother) return;
+    rows.push(...this.rowsOf(motion.velocityJacobian), ...this.attitudeRows);
+    smoother.probe(this.steps.count - 1, filter.errors, rows, 3);
+  }
+
+  private recordSlow(gnssS: number): void {
+    const { slow, slowStates, pass } = this;
+    const at = slow.add();
+    this.slowS = slow.values[at] = gnssS;
+    slowStates.forEach(({ row, value }, k) => {
+      slow.values[at + 1 + k] = value();
+      slow.values[at + 1 + slowStates.length + k] = pass.filter.errors.varianceOf(row);
+    });
+    // Steps and slow rows share the probes' numbers: the slow ones count down from -1.
+    pass.smoother?.probe(
+      -slow.count,
+      pass.filter.errors,
+      slowStates.map(({ row }) => row),
+      slowStates.length,
+    );
+  }
+
+  /** Ends the window where the position is best known, since what follows matters least there. */
+  private smoothWindow(): void {
+    const { pending } = this;
+    let count = Math.ceil(0.75 * pending.length);
+    for (let k = count, best = Infinity; k > 0.6 * pending.length; k--)
+      if (pending[k - 1].variance < best / 4) [count, best] = [k, pending[k - 1].variance];
+    this.smooth(count, false);
+    this.pass.smoother!.tape.dropBefore(this.pending[0].page);
+  }
+
+  /** Corrects the first `count` pending steps, and their slow rows. */
+  private smooth(count: number, weighNoise: boolean): NoiseEvidence {
+    const first = this.steps.count - this.pending.length;
+    const [firstSlow, endSlow] = [this.smoothedSlowRows, this.pending[count - 1].slowRows];
+    this.smoothedSlowRows = endSlow;
+    this.pending = this.pending.slice(count);
+    return this.pass.smoother!.sweep((id, corrections, varianceDrops) => {
+      if (id >= first && id < first + count) this.correctStep(id, corrections, varianceDrops);
+      else if (-id > firstSlow && -id <= endSlow) this.correctSlow(-id - 1, corrections, varianceDrops);
+    }, weighNoise);
+  }
+
+  private correctStep(step: number, corrections: Float64Array, varianceDrops: Float64Array): void {
+    const { values } = this.steps;
+    const at = step * WIDTH;
+    const position = displaced(
+      {
+        latRad: values[at + POSITION],
+        lonRad: values[at + POSITION + 1],
+        heightM: values[at + POSITION + 2],
+      },
+      corrections,
+    );
+    values[at + POSITION] = position.latRad;
+    values[at + POSITION + 1] = position.lonRad;
+    values[at + POSITION + 2] = position.heightM;
+    const attitude = matMul(rotationFromVector(vec3At(corrections, 2)), this.steps.matrix(step, ATTITUDE));
+    for (let i = 0; i < 9; i++) values[at + ATTITUDE + i] = attitude[i];
+    for (let axis = 0; axis < 3; axis++) {
+      values[at + VELOCITY + axis] += corrections[3 + axis];
+      values[at + VARIANCE + axis] = lessened(values[at + VARIANCE + axis], varianceDrops[axis]);
+    }
+  }
+
+  private correctSlow(row: number, corrections: Float64Array, varianceDrops: Float64Array): void {
+    const { values, width } = this.slow;
+    const count = this.slowStates.length;
+    for (let k = 0, at = row * width + 1; k < count; k++, at++) {
+      values[at] += corrections[k];
+      values[at + count] = lessened(values[at + count], varianceDrops[k]);
+    }
+  }
+}
+
+/** The difference of two large variances is only as exact as their rounding. */
+const lessened = (variance: number, drop: number): number => Math.max(variance - drop, 1e-12 * variance);

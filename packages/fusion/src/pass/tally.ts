@@ -1,0 +1,36 @@
+import type { AidStatistics } from "@plumbline/contracts/fusion";
+import type { AidStatus } from "@plumbline/ekf";
+
+/** What became of one aid's measurements. */
+export class Tally {
+  private used = 0;
+  private rejected = 0;
+  private downweighted = 0;
+  private rows = 0;
+  private squares = 0;
+  private normalizedSquares = 0;
+
+  add({ outcome, innovations, normalizedInnovations }: AidStatus): void {
+    if (outcome === "rejected") this.rejected++;
+    if (outcome === "rejected" || outcome === "not-applicable") return;
+    this.used++;
+    if (outcome === "weighted-down") this.downweighted++;
+    for (let i = 0; i < innovations.length; i++) {
+      this.rows++;
+      this.squares += innovations[i] ** 2;
+      this.normalizedSquares += normalizedInnovations[i] ** 2;
+    }
+  }
+
+  statistics(): AidStatistics {
+    const { used, rejected, downweighted } = this;
+    const rows = Math.max(1, this.rows);
+    return {
+      used,
+      rejected,
+      downweighted,
+      innovationRms: Math.sqrt(this.squares / rows),
+      nis: this.normalizedSquares / rows,
+    };
+  }
+}

@@ -1,0 +1,58 @@
+/** The aids that need no GNSS: stops, and wheels that do not slip. */
+import type { Aid, Filter, Moment } from "@plumbline/ekf";
+import { nonHolonomicAid } from "@plumbline/ekf/aids/non-holonomic";
+import { zeroRateAid } from "@plumbline/ekf/aids/zero-rate";
+import { zeroVelocityAid } from "@plumbline/ekf/aids/zero-velocity";
+import { DEG, norm, STANDARD_GRAVITY } from "@plumbline/geodesy";
+import type { Apply } from "../source.ts";
+import { BIN_S, binAt, meanOf } from "../survey/bins.ts";
+import type { Survey } from "../survey/survey.ts";
+import type { Tuning } from "../tuning.ts";
+
+const STANDSTILL = { sigmaMps: 0.02 };
+/** A smooth start or halt is calm too, but it accelerates. */
+const MOST_STILL_ACCEL_MPS2 = 0.15;
+/** Where a steady cruise looks like a stop, the filter must already believe that it is slower than this. */
+const MOST_STILL_SPEED_MPS = 1;
+const STILL_RATE_BINS = 2;
+const LEAST_RATE_SIGMA_RADPS = 0.001 * DEG;
+/** At this horizontal acceleration, the variance of the slip has doubled. */
+const HARD_ACCEL_MPS2 = 2;
+
+/** A stop that the filter's own velocity contradicts is refused. */
+const stopAid: Aid<typeof STANDSTILL> = { ...zeroVelocityAid, gateSigma: 3, rejectSigma: 5 };
+
+/** Applies zero velocity and zero turn rate if the vehicle stands, and says whether it does. */
+export function holdIfStopped(
+  filter: Filter,
+  apply: Apply,
+  moment: Moment,
+  { bins, stillness }: Survey,
+): boolean {
+  const bin = binAt(bins, filter.timeS);
+  if (!stillness.calm[bin - 1]) return false;
+  const { errors, state } = filter;
+  const tiltRad = Math.sqrt(errors.variance(errors.layout.offsets.attitude!));
+  const accelMps2 = Math.hypot(moment.accelNedMps2[0], moment.accelNedMps2[1]);
+  if (accelMps2 > MOST_STILL_ACCEL_MPS2 + Math.min(0.3, 2 * STANDARD_GRAVITY * tiltRad)) return false;
+  if (!stillness.telling && norm(state.velNedMps) > MOST_STILL_SPEED_MPS) return false;
+  if (apply(stopAid, STANDSTILL).outcome === "rejected") return false;
+  apply(zeroRateAid, {
+    gyroRadps: meanOf(bins.rate, bin - STILL_RATE_BINS, bin),
+    forceBody: meanOf(bins.force, bin - 5 * STILL_RATE_BINS, bin),
+    sigmaRadps: stillness.densities
+      .slice(3)
+      .map((density) => Math.max(LEAST_RATE_SIGMA_RADPS, density / Math.sqrt(STILL_RATE_BINS * BIN_S))),
+  });
+  return true;
+}
+
+export function keepRolling(apply: Apply, moment: Moment, { vehicleFromBody, noise }: Tuning): void {
+  const { accelNedMps2: accel } = moment;
+  const weakening = Math.sqrt(1 + (accel[0] ** 2 + accel[1] ** 2) / HARD_ACCEL_MPS2 ** 2);
+  apply(nonHolonomicAid, {
+    moment,
+    vehicleFromBody,
+    sigmaMps: [weakening * noise.slip[0], weakening * noise.slip[1]],
+  });
+}

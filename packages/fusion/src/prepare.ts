@@ -1,0 +1,156 @@
+/** From a recording to all that the final pass needs. Fixes inside an outage are set aside before anything else. */
+import type { CalibrationInput } from "@plumbline/contracts/calibration";
+import type { OnProgress, Warning } from "@plumbline/contracts/common";
+import { PlumblineError } from "@plumbline/contracts/errors";
+import type { FuseOptions, FusionSummary } from "@plumbline/contracts/fusion";
+import { DEG, lowerBound, matTransposeVec, rotationFromEuler, scale, vec3At } from "@plumbline/geodesy";
+import type { GnssSeries, Recording } from "@plumbline/logs/recording";
+import { learn } from "./learn/learn.ts";
+import { plainFrame } from "./learn/mounting.ts";
+import { firstNoise } from "./learn/noise.ts";
+import { fixed, PRIOR_SIGMA, priorConstants, sensorSigmas, zeroWithin } from "./learn/priors.ts";
+import { imuForFusion, splitFixes } from "./input.ts";
+import { meanOf } from "./survey/bins.ts";
+import { delayAt, gnssTime } from "./survey/clock.ts";
+import { headingFromCourse, headingFromManoeuvre, startAt } from "./survey/start.ts";
+import type { Heading, Start } from "./survey/start.ts";
+import { surveyLogs } from "./survey/survey.ts";
+import type { Survey } from "./survey/survey.ts";
+import { TIME_TOLERANCE_S } from "./trajectory.ts";
+import type { ConstantName, Tuning } from "./tuning.ts";
+
+/** The final pass meets again the measurements that the constants came from, so their σ is widened by this. */
+const REUSE = 2;
+/** Slip lasts for about a second, so five measurements a second are worth less than their scatter suggests. */
+const SLIP_PERSISTENCE = 2.5;
+/** A delay further than this from the plain one was shown by the search, whatever the filter could add. */
+const CLEAR_DELAY_S = 1;
+const UNKNOWN_HEADING_RAD = 1;
+
+export interface Prepared {
+  survey: Survey;
+  tuning: Tuning;
+  start: Start;
+  headingFoundS: number | null;
+  /** From here on, a pass can do without GNSS. */
+  alignedS: number;
+  origin: FusionSummary["origin"];
+  withheld: GnssSeries;
+  warnings: Warning[];
+}
+
+export function prepare(
+  recording: Recording,
+  options: FuseOptions,
+  calibration: CalibrationInput | undefined,
+  onProgress: OnProgress,
+): Prepared {
+  const { imu, temperatureChangeC, warnings } = imuForFusion(recording, calibration);
+  const { kept, withheld } = splitFixes(recording, options.outages ?? []);
+  const survey = surveyLogs(imu, kept, options.gnssDelay);
+  const downBody = scale(meanOf(survey.bins.force, 0, survey.bins.count), -1);
+  const vehicleFromBody = options.mountDeg
+    ? rotationFromEuler(...scale(options.mountDeg, DEG))
+    : plainFrame(downBody);
+  const first: Tuning = {
+    clock: survey.clock,
+    vehicleFromBody,
+    wheeled: true,
+    constants: priorConstants(options, vehicleFromBody, options.aids?.includes("nhc") ?? true),
+    noise: firstNoise(survey),
+    sensorSigmas: sensorSigmas(options.grade ?? "consumer", calibration, temperatureChangeC),
+  };
+  const manoeuvre = headingFromManoeuvre(survey);
+  const rough = manoeuvre ?? headingFromCourse(survey, vehicleFromBody);
+  const learnt = rough ? learn(survey, first, rough, options, onProgress) : first;
+  const { tuning, origin } = settle(learnt, survey, options, manoeuvre !== undefined);
+
+  const timed = { ...survey, clock: tuning.clock };
+  const course = tuning.wheeled ? headingFromCourse(timed, tuning.vehicleFromBody, manoeuvre) : undefined;
+  const heading = course ?? manoeuvre;
+  const fix = firstFixWithinImu(timed);
+  const north: Heading = {
+    atS: kept.timeS[fix],
+    foundS: NaN,
+    nedFromBody: tuning.vehicleFromBody,
+    sigmaRad: UNKNOWN_HEADING_RAD,
+  };
+  return {
+    survey: timed,
+    tuning,
+    start: startAt(timed, fix, heading ?? north),
+    headingFoundS: heading?.foundS ?? null,
+    alignedS: Math.max(heading?.foundS ?? north.atS, manoeuvre?.foundS ?? north.atS),
+    origin,
+    withheld,
+    warnings: [...warnings, ...survey.warnings],
+  };
+}
+
+function firstFixWithinImu({ fixes, samples, clock }: Survey): number {
+  const [fromS, toS] = [samples.timeS[0], samples.timeS[samples.timeS.length - 1]].map((imuS) =>
+    gnssTime(clock, imuS),
+  );
+  const fix = lowerBound(fixes.timeS, fromS - TIME_TOLERANCE_S);
+  if (fixes.timeS[fix] < toS) return fix;
+  throw new PlumblineError(
+    "no-overlap",
+    "No fix lies within the IMU log, outside the outages. Shorten the outages, or give the GNSS log of this drive.",
+  );
+}
+
+/** Keeps each constant that the motion showed, and returns to the plain assumption for the others. */
+function settle(
+  learnt: Tuning,
+  survey: Survey,
+  options: FuseOptions,
+  manoeuvred: boolean,
+): Pick<Prepared, "tuning" | "origin"> {
+  const constants = { ...learnt.constants };
+  const slip = learnt.noise.slip.map((sigma) => SLIP_PERSISTENCE * sigma);
+  const tuning = { ...learnt, constants, noise: { ...learnt.noise, slip } };
+  const shown = (name: ConstantName, index: number): boolean => {
+    const sigma = learnt.constants[name].sigma[index];
+    return manoeuvred && sigma > 0 && sigma < PRIOR_SIGMA[name][index] / 2;
+  };
+  for (const name of Object.keys(constants) as ConstantName[]) {
+    const { value, sigma } = constants[name];
+    constants[name] = { value, sigma: sigma.map((own, i) => Math.min(REUSE * own, PRIOR_SIGMA[name][i])) };
+  }
+
+  const { originS, delayS } = learnt.clock;
+  const delayShown =
+    shown("gnssDelay", 0) || Math.abs(delayS - delayAt(survey.plainClock, originS)) > CLEAR_DELAY_S;
+  if (delayShown) {
+    // The estimate holds where the learning ended, and the pass starts long before.
+    const backS = originS - survey.fixes.timeS[0];
+    constants.gnssDelay = zeroWithin([
+      Math.hypot(constants.gnssDelay.sigma[0], backS * constants.gnssDelayRate.sigma[0]),
+    ]);
+  } else {
+    tuning.clock = survey.plainClock;
+    constants.gnssDelay = constants.gnssDelayRate = fixed([0]);
+  }
+
+  const mountShown = learnt.wheeled && manoeuvred && (constants.mount.sigma[1] === 0 || shown("mount", 1));
+  if (!options.mountDeg && learnt.wheeled && !mountShown)
+    tuning.vehicleFromBody = plainFrame(vec3At(learnt.vehicleFromBody, 2), vec3At(learnt.vehicleFromBody, 0));
+  if (!mountShown && constants.mount.sigma[1] > 0) constants.mount = zeroWithin(PRIOR_SIGMA.mount);
+
+  const armShown = [0, 1, 2].filter((axis) => shown("leverArm", axis)).length >= 2;
+  if (options.leverArm) constants.leverArm = fixed(matTransposeVec(tuning.vehicleFromBody, options.leverArm));
+  else if (!armShown) constants.leverArm = fixed([0, 0, 0]);
+  if (!shown("noSlipPoint", 0)) constants.noSlipPoint = { ...constants.noSlipPoint, value: [0, 0, 0] };
+
+  const originOf = (given: unknown, estimated: boolean): "given" | "estimated" | "assumed" =>
+    given !== undefined ? "given" : estimated ? "estimated" : "assumed";
+  return {
+    tuning,
+    origin: {
+      mount: originOf(options.mountDeg, mountShown),
+      leverArm: originOf(options.leverArm, armShown),
+      noSlipDistance: originOf(undefined, shown("noSlipPoint", 0)),
+      gnssDelay: originOf(options.gnssDelay, delayShown),
+    },
+  };
+}

@@ -1,0 +1,58 @@
+/** The final pass over the whole drive. */
+import type { OnProgress } from "@plumbline/contracts/common";
+import type { FuseOptions } from "@plumbline/contracts/fusion";
+import type { SensorErrorSeries, Trajectory } from "./drive.ts";
+import { withEstimates } from "./learn/learn.ts";
+import { Pass } from "./pass/pass.ts";
+import { Recorder } from "./pass/recorder.ts";
+import type { Prepared } from "./prepare.ts";
+import { indicesWhere, pickRows } from "./series.ts";
+import type { GnssSource } from "./source.ts";
+import { gnssTime } from "./survey/clock.ts";
+import type { Tuning } from "./tuning.ts";
+
+const PROGRESS_REPORTS = 200;
+
+export interface Solution {
+  pass: Pass;
+  /** One row for each step of the filter; without the smoother two, before and after its measurements. */
+  steps: Trajectory;
+  slow: SensorErrorSeries;
+  /** With the constants as the pass left them. */
+  tuning: Tuning;
+}
+
+export function solve(
+  prepared: Prepared,
+  source: GnssSource,
+  options: FuseOptions,
+  onProgress: OnProgress,
+): Solution {
+  const { survey, tuning, start, headingFoundS, origin } = prepared;
+  const { aids = ["zupt", "nhc"], forwardOnly = false, point = "imu" } = options;
+  const [zupt, nhc] = [aids.includes("zupt"), aids.includes("nhc") && tuning.wheeled];
+  const pass = new Pass({ survey, tuning, start, endS: Infinity, source, zupt, nhc, smooth: !forwardOnly });
+  const fromS = pass.gnssS;
+  const spanS = gnssTime(tuning.clock, survey.samples.timeS[survey.samples.timeS.length - 1]) - fromS;
+  let reportedS = fromS;
+  const recorder = new Recorder(pass, point, (gnssS) => {
+    if (gnssS < reportedS + spanS / PROGRESS_REPORTS) return;
+    reportedS = gnssS;
+    onProgress(Math.min(1, (gnssS - fromS) / spanS));
+  });
+  pass.run(recorder);
+  recorder.finish();
+
+  const final = withEstimates(tuning, pass.filter, pass.gnssS);
+  if (origin.mount === "assumed") final.vehicleFromBody = tuning.vehicleFromBody;
+  let steps = recorder.trajectory(final.vehicleFromBody, survey.fixes.gpsWeek);
+  // Before the motion has shown the heading, forward rows would rest on later fixes.
+  if (forwardOnly && headingFoundS !== null) {
+    const { timeS } = steps;
+    steps = pickRows(
+      steps,
+      indicesWhere(timeS.length, (i) => timeS[i] >= Math.min(headingFoundS, pass.gnssS)),
+    );
+  }
+  return { pass, steps, slow: recorder.slowSeries(), tuning: final };
+}

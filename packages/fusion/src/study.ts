@@ -1,0 +1,109 @@
+/** What GNSS, a calibration and the vehicle aids each contribute to one drive. */
+import { uncorrectedImu } from "@plumbline/calibration/apply";
+import type { OnProgress } from "@plumbline/contracts/common";
+import { PlumblineError } from "@plumbline/contracts/errors";
+import type { AidName, FuseOptions, Study } from "@plumbline/contracts/fusion";
+import { requireImu } from "@plumbline/logs/imu";
+import type { Recording } from "@plumbline/logs/recording";
+import { referenceOf } from "./fuse.ts";
+import type { FusionInputs } from "./fuse.ts";
+import { fixSource } from "./pass/fix-source.ts";
+import { prepare } from "./prepare.ts";
+import type { Prepared } from "./prepare.ts";
+import { compare } from "./score.ts";
+import { solve } from "./solve.ts";
+import type { Solution } from "./solve.ts";
+import { endingAt } from "./source.ts";
+import { cautionsOf, findingsOf } from "./summary.ts";
+import { evenRows } from "./trajectory.ts";
+
+const CYCLE_S = 180;
+const OUTAGE_S = 60;
+const SILENT: OnProgress = () => {};
+
+type Case = Omit<Study["rows"][number], "errors">;
+
+/** The rows of tables 6.2 and 6.3 in Yaman (2017), against a reference or else the smoothed solution with all there is. */
+export function study(
+  recording: Recording,
+  options: FuseOptions = {},
+  inputs: FusionInputs = {},
+  onProgress = SILENT,
+): Study {
+  const { calibration } = inputs;
+  const reference = referenceOf(inputs);
+  // Without its calibration, a log in counts still takes the counts' scale from it.
+  const raw = calibration
+    ? { ...recording, imu: { ...recording.imu!, ...uncorrectedImu(requireImu(recording), calibration) } }
+    : recording;
+  const preparations = new Map<string, Prepared>();
+  const prepared = (calibrated: boolean, outages: number[][]): Prepared => {
+    const key = `${calibrated} ${outages.length}`;
+    const all = { ...options, aids: undefined, outages };
+    if (!preparations.has(key))
+      preparations.set(
+        key,
+        calibrated ? prepare(recording, all, calibration, SILENT) : prepare(raw, all, undefined, SILENT),
+      );
+    return preparations.get(key)!;
+  };
+  const run = (from: Prepared, constraints: boolean, lastFixS: number, forwardOnly?: boolean): Solution => {
+    const aids: AidName[] = constraints ? (options.aids ?? ["zupt", "nhc"]) : [];
+    return solve(
+      from,
+      endingAt(fixSource(from.survey.fixes, from.tuning.noise), lastFixS),
+      { ...options, aids, forwardOnly },
+      SILENT,
+    );
+  };
+
+  const best = prepared(calibration !== undefined, []);
+  const full = run(best, true, Infinity);
+  const truth = reference ?? evenRows(full.steps);
+  const outages = options.outages?.length ? options.outages : plainOutages(best.alignedS, full.pass.gnssS);
+  const cases = casesOf(calibration !== undefined);
+  const rows = cases.map((row, k) => {
+    const from = prepared(row.calibrated, row.gnss === "partial" ? outages : []);
+    const { steps } = run(
+      from,
+      row.constraints,
+      row.gnss === "none" ? best.alignedS : Infinity,
+      options.forwardOnly,
+    );
+    const comparison = compare(steps, truth);
+    if (!comparison)
+      throw new PlumblineError(
+        "reference-outside",
+        "The reference has no epoch within the drive. Check that it is on the GNSS clock.",
+      );
+    onProgress((k + 1) / cases.length);
+    return { ...row, errors: comparison.statistics };
+  });
+  return {
+    format: "plumbline.study/1",
+    errorsAgainst: reference ? "reference" : "full-solution",
+    smoothed: !options.forwardOnly,
+    outages,
+    noGnssFrom: best.alignedS,
+    rows,
+    warnings: [...recording.warnings, ...best.warnings, ...cautionsOf(best, findingsOf(best, full), [])],
+  };
+}
+
+function casesOf(hasCalibration: boolean): Case[] {
+  const cut = (["none", "partial"] as const).flatMap((gnss) =>
+    (hasCalibration ? [true, false] : [false]).flatMap((calibrated) =>
+      [true, false].map((constraints) => ({ gnss, calibrated, constraints })),
+    ),
+  );
+  return [...cut, { gnss: "full", calibrated: false, constraints: false }];
+}
+
+/** The middle third of each cycle. A drive shorter than a cycle loses its own middle third. */
+function plainOutages(fromS: number, toS: number): number[][] {
+  const shrink = Math.min(1, (toS - fromS) / CYCLE_S);
+  const outages: number[][] = [];
+  for (let startS = fromS + (shrink * (CYCLE_S - OUTAGE_S)) / 2; startS < toS; startS += CYCLE_S)
+    outages.push([startS, Math.min(toS, startS + shrink * OUTAGE_S)]);
+  return outages;
+}

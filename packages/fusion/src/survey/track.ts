@@ -1,0 +1,75 @@
+import { clamp, lowerBound, offsetNed, scale, vec3At } from "@plumbline/geodesy";
+import type { Vec3 } from "@plumbline/geodesy";
+import { positionAt } from "../series.ts";
+import { typicalSigma } from "./fix-errors.ts";
+import type { Fixes } from "./fix-errors.ts";
+
+const NODE_SPACING_S = 0.35;
+/** Velocity from positions is taken over as long as this noise needs, within limits. */
+const WANTED_NOISE_MPS = 0.2;
+const LONGEST_BASELINE_S = 3;
+const LEAST_NOISE_MPS = 0.03;
+
+/** The mean velocity from `timeS − halfS` to `timeS + halfS`, on the GNSS clock. */
+export interface Node {
+  timeS: number;
+  halfS: number;
+  velNedMps: Vec3;
+  speedMps: number;
+}
+
+/** The motion that the fixes show, at a few nodes a second. */
+export interface Track {
+  nodes: Node[];
+  timeS: Float64Array;
+  /** Nodes further apart than this have a gap between them. */
+  longestStepS: number;
+  /** Of one horizontal axis of a node's velocity. */
+  noiseMps: number;
+}
+
+export function trackOf(fixes: Fixes): Track {
+  const { timeS, velNedMps: vel, intervalS } = fixes;
+  const withVelocity = vel ? vel.filter((value, i) => i % 3 === 0 && !Number.isNaN(value)).length : 0;
+  const measured = withVelocity > timeS.length / 2;
+  const stepNoiseM = Math.SQRT2 * fixes.whiteShare[0] * typicalSigma(fixes.sigmaNedM, 0);
+  const baselineS = Math.max(intervalS, clamp(stepNoiseM / WANTED_NOISE_MPS, 1, LONGEST_BASELINE_S));
+  const nodes: Node[] = [];
+  const addNode = (atS: number, halfS: number, [north, east, down]: Vec3): void => {
+    if (Number.isNaN(north + east) || atS < (nodes.at(-1)?.timeS ?? -Infinity) + NODE_SPACING_S) return;
+    nodes.push({ timeS: atS, halfS, velNedMps: [north, east, down || 0], speedMps: Math.hypot(north, east) });
+  };
+  for (let i = 0; i < timeS.length; i++) {
+    if (measured) {
+      addNode(timeS[i] - fixes.velocityLagS, 0, vec3At(vel!, i));
+      continue;
+    }
+    const later = lowerBound(timeS, timeS[i] + baselineS - intervalS / 2);
+    const spanS = timeS[later] - timeS[i];
+    if (spanS < 2.5 * baselineS)
+      addNode(
+        timeS[i] + spanS / 2,
+        spanS / 2,
+        scale(offsetNed(positionAt(fixes, i), positionAt(fixes, later)), 1 / spanS),
+      );
+  }
+  // Between rare fixes the motion itself passes for noise, so the measure is capped by what they claim.
+  const noiseMps = measured
+    ? Math.min(fixes.velocityWhiteShare[0], intervalS > 1.5 ? 1 : Infinity) *
+      typicalSigma(fixes.sigmaVelNedMps, 0)
+    : stepNoiseM / baselineS;
+  return {
+    nodes,
+    timeS: Float64Array.from(nodes, (node) => node.timeS),
+    longestStepS: Math.max(1.5, 2.5 * intervalS),
+    noiseMps: Math.max(LEAST_NOISE_MPS, noiseMps),
+  };
+}
+
+/** Slower than this, the fixes cannot tell the vehicle from a parked one. */
+export const standstillSpeed = ({ noiseMps }: Track): number => Math.max(0.1, 3 * noiseMps);
+
+/** Faster than this, the direction of travel is good to a few degrees. */
+export const courseSpeed = ({ noiseMps }: Track): number => clamp(15 * noiseMps, 0.8, 5);
+
+export const courseOf = ({ velNedMps }: Node): number => Math.atan2(velNedMps[1], velNedMps[0]);
