@@ -10,6 +10,7 @@ const mayImport = {
   "packages/simulation": ["geodesy", "ekf", "gnss", "logs", "calibration"],
   "packages/jobs": ["geodesy", "ekf", "gnss", "logs", "calibration", "fusion", "simulation"],
   "packages/store": [],
+  "packages/client": [],
   "services/api": ["geodesy", "logs", "calibration", "fusion", "simulation", "jobs", "store"],
   "services/worker": ["geodesy", "logs", "calibration", "fusion", "simulation", "jobs", "store"],
   "services/console": ["geodesy", "client"],

@@ -11,6 +11,8 @@ const tags = ["devices"];
 
 const presentDevice = ({ calibratedAt, createdAt, ...device }: DeviceRow): Device => ({
   ...device,
+  changed: false,
+  pinned: false,
   calibratedAt: calibratedAt?.toISOString() ?? null,
   createdAt: createdAt.toISOString(),
 });

@@ -1,0 +1,3 @@
+export { PlumblineClient } from "./client.ts";
+export { ProblemError } from "./problem.ts";
+export type { ClientOptions, RequestOptions } from "./transport.ts";

@@ -1,0 +1,42 @@
+import { PlumblineError } from "@plumbline/contracts/errors";
+import type { Problem } from "@plumbline/contracts/routes/common";
+
+/** A request that was refused, or that got no answer. */
+export class ProblemError extends PlumblineError {
+  /** 0 if no answer came. */
+  readonly status: number;
+  /** Finds the request in the server's logs. */
+  readonly requestId?: string;
+
+  constructor(
+    problem: Pick<Problem, "status" | "code" | "detail"> & Partial<Problem>,
+    /** How long the server asks to be left alone. */
+    readonly retryAfterS?: number,
+  ) {
+    const { file, line, option } = problem;
+    super(problem.code, problem.detail, { file, line, option });
+    this.status = problem.status;
+    this.requestId = problem.requestId;
+  }
+}
+
+export function unreachable(server: string, error: unknown): ProblemError {
+  const { message, cause } = error as Error & { cause?: { message?: string; code?: string } };
+  const detail = `No answer from ${server} (${cause?.message || cause?.code || message}). Check the address, and that the server is running.`;
+  return new ProblemError({ status: 0, code: "server-unreachable", detail });
+}
+
+/** For what a proxy or another program answers. */
+export const foreignAnswer = (server: string, status: number): ProblemError =>
+  new ProblemError({
+    status,
+    code: "unexpected-answer",
+    detail: `The answer from ${server} (status ${status}) is not Plumbline's. Check the address, and any proxy on the way.`,
+  });
+
+export async function problemOf(server: string, response: Response): Promise<ProblemError> {
+  const { status, headers } = response;
+  const { code, detail, ...rest } = ((await response.json().catch(() => null)) ?? {}) as Partial<Problem>;
+  if (typeof code !== "string" || typeof detail !== "string") return foreignAnswer(server, status);
+  return new ProblemError({ ...rest, status, code, detail }, Number(headers.get("retry-after")) || undefined);
+}
