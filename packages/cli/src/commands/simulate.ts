@@ -1,11 +1,14 @@
 import { join } from "node:path";
+import { SimulateRawOptions } from "@plumbline/contracts/raw-gnss";
 import { SimulateCalibrationOptions, SimulateDriveOptions } from "@plumbline/contracts/simulation";
 import { requireImu } from "@plumbline/logs/imu";
 import type { Recording } from "@plumbline/logs/recording";
 import { gnssTable, imuTable, trajectoryTable } from "@plumbline/logs/write";
+import type { SimulatedDrive } from "@plumbline/simulation/drive";
+import type { RawScenario } from "@plumbline/simulation/raw-gnss";
 import type { Command } from "commander";
 import { writeOutput } from "../files.ts";
-import { addJsonFlag } from "../flags.ts";
+import { addFlags, addJsonFlag } from "../flags.ts";
 import { jsonText, printResult } from "../output.ts";
 import { addScenarioFlags } from "../simulation/scenario-flags.ts";
 
@@ -40,21 +43,34 @@ export function define(command: Command): void {
 
   const drive = command.command("drive").description("A car with an IMU and a GNSS receiver");
   const driveOptions = addScenarioFlags(drive, SimulateDriveOptions);
+  const rawOptions = addFlags(drive, SimulateRawOptions, "Raw GNSS measurements:");
   writeWhenRun(drive, async () => {
     const { simulateDrive } = await import("@plumbline/simulation/drive");
-    const { recording, reference, truth } = simulateDrive(driveOptions());
+    const options = driveOptions();
+    const rawScenario = rawOptions();
+    const simulated = simulateDrive(options);
+    const { recording, reference, truth } = simulated;
+    const wantsRaw = Object.keys(rawScenario).length > 0;
+    const inputs = wantsRaw ? ["imu.csv", "rover.obs", "rover.nav"] : ["imu.csv", "gnss.csv"];
     const exactly = new Float64Array(3 * reference.gnss.timeS.length);
     return {
       recording,
       files: {
         "gnss.csv": gnssTable(recording.gnss),
         "reference.csv": trajectoryTable({ ...reference.gnss, sigmaNedM: exactly }),
+        ...(wantsRaw && (await rinexFiles(simulated, { ...rawScenario, gnssRate: options.gnssRate }))),
         "truth.json": jsonText(truth),
       },
-      next: (pathOf) =>
-        `fuse ${pathOf("imu.csv")} ${pathOf("gnss.csv")} --reference ${pathOf("reference.csv")}`,
+      next: (pathOf) => `fuse ${inputs.map(pathOf).join(" ")} --reference ${pathOf("reference.csv")}`,
     };
   });
+}
+
+async function rinexFiles(drive: SimulatedDrive, scenario: RawScenario): Promise<Simulated["files"]> {
+  const { simulateRaw } = await import("@plumbline/simulation/raw-gnss");
+  const { rinexNavigation, rinexObservations } = await import("@plumbline/logs/raw/write-rinex");
+  const raw = simulateRaw(drive, scenario);
+  return { "rover.obs": rinexObservations(raw.observations), "rover.nav": rinexNavigation(raw) };
 }
 
 function writeWhenRun(command: Command, simulate: () => Promise<Simulated>): void {
