@@ -135,9 +135,13 @@ export class JobQueue {
 
   /** Like `add`, for a job that is due once all its parts have run. */
   addFlow(whole: QueueEntry, parts: readonly QueueEntry[]): void {
+    // Early parts go before late ones, so a short job is not stuck behind a long one.
     const children = parts
       .map(toBullJob)
-      .map((part) => ({ ...part, opts: { ...part.opts, removeDependencyOnFailure: true } }));
+      .map((part, i) => ({
+        ...part,
+        opts: { ...part.opts, priority: i + 1, removeDependencyOnFailure: true },
+      }));
     this.flows.add({ ...toBullJob(whole), children }).catch(this.complain);
   }
 

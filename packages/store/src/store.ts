@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { Logger } from "pino";
 import { Attempts } from "./attempts.ts";
@@ -5,6 +6,7 @@ import { Blobs } from "./blobs.ts";
 import { Calibrations } from "./calibrations.ts";
 import { openDatabase } from "./database.ts";
 import { Devices } from "./devices.ts";
+import { outageOf } from "./faults.ts";
 import { Health } from "./health.ts";
 import { Jobs } from "./jobs.ts";
 import { Keys } from "./keys.ts";
@@ -21,6 +23,19 @@ export interface StoreAddress {
 }
 
 const POOL_SIZE = 10;
+const START_PATIENCE_MS = 5000;
+
+/** The servers may be starting at the same moment as we are. */
+async function patiently<Value>(connect: () => Promise<Value>): Promise<Value> {
+  const deadline = Date.now() + START_PATIENCE_MS;
+  for (; ; await sleep(250)) {
+    try {
+      return await connect();
+    } catch (error) {
+      if (!outageOf(error) || Date.now() > deadline) throw error;
+    }
+  }
+}
 
 function cannotUse(variable: string, code: string): (error: unknown) => never {
   return (error) => {
@@ -50,9 +65,9 @@ export class Store {
     const pool = openPool(databaseUrl, POOL_SIZE);
     const noDatabase = cannotUse("DATABASE_URL", "database-unavailable");
     try {
-      const applied = await migrate(pool).catch(noDatabase);
+      const applied = await patiently(() => migrate(pool)).catch(noDatabase);
       if (applied.length > 0) log.info({ applied }, "migrated the database");
-      const queue = await JobQueue.open(databaseUrl, redisUrl, log).catch(
+      const queue = await patiently(() => JobQueue.open(databaseUrl, redisUrl, log)).catch(
         redisUrl ? cannotUse("REDIS_URL", "queue-unavailable") : noDatabase,
       );
       return new Store(databaseUrl, pool, queue);
