@@ -51,7 +51,8 @@ export async function assemble(logs: readonly Located<LogParts>[], notes: Notes)
     ...(inertial?.autopilot && { autopilot: inertial.autopilot }),
     sources: { imu: inertial?.choice, gnss: receiver?.choice },
     assumptions: notes.assumptions,
-    warnings: notes.warnings,
+    // Phone apps write a file without gravity beside the one that has it.
+    warnings: notes.warnings.filter(({ code }) => code !== "gravity-removed" || !series.imu?.accel),
   };
   return crop(recording, notes.options);
 }

@@ -11,10 +11,13 @@ export type Stream = Located<ImuPart>;
 const LARGEST_READING = 1e12;
 const LARGEST_TIME_S = 1e11;
 const RATE_TOLERANCE = 0.05;
+const LONGEST_BORNE_STEP = 10;
+/** The gap that stands for a break of unknown length. */
+const SAMPLES_IN_A_BREAK = 100;
 
 export const samplesOf = ({ accel, gyro }: ImuPart): number => ((accel ?? gyro)?.xyz.length ?? 0) / 3;
 
-export function pickSamples(stream: Stream, rows: ArrayLike<number>): Stream {
+export function pickSamples<Part extends ImuPart>(stream: Part, rows: ArrayLike<number>): Part {
   const { timeS, accel, gyro, temperatureC, lineOf } = stream;
   return {
     ...stream,
@@ -22,7 +25,7 @@ export function pickSamples(stream: Stream, rows: ArrayLike<number>): Stream {
     accel: accel && { ...accel, xyz: pickRows(accel.xyz, 3, rows) },
     gyro: gyro && { ...gyro, xyz: pickRows(gyro.xyz, 3, rows) },
     temperatureC: temperatureC && pickRows(temperatureC, 1, rows),
-    lineOf: lineOf && ((sample) => lineOf(rows[sample])),
+    lineOf: lineOf && ((sample: number) => lineOf(rows[sample])),
   };
 }
 
@@ -60,14 +63,34 @@ function withoutBadSamples(stream: Stream, notes: Notes): Stream {
 }
 
 /** Each sample's number from 0, with holes where the file's counter shows lost ones. */
-function sampleNumbersOf(stream: Stream): Float64Array {
-  const numbers = stream.sampleNumbers?.slice();
-  if (numbers) {
-    unwrap(numbers, [2 ** 8, 2 ** 16, 2 ** 32]);
-    const first = numbers.find(Number.isFinite) ?? NaN;
-    if (isIncreasing(numbers.filter(Number.isFinite))) return numbers.map((number) => number - first);
+function sampleNumbersOf(stream: Stream, notes: Notes): Float64Array {
+  const numbers = new Float64Array(samplesOf(stream));
+  const counter = stream.sampleNumbers?.slice();
+  if (counter) unwrap(counter, [2 ** 8, 2 ** 16, 2 ** 32]);
+  const breaks: number[] = [];
+  for (let i = 1, offset = counter?.[0] ?? NaN; i < numbers.length; i++) {
+    numbers[i] = numbers[i - 1] + 1;
+    // A jump counts once the next row bears it out. A counter that falls to 0 or 1 has only run round.
+    const jump = counter ? counter[i] - offset - numbers[i] : 0;
+    if (
+      !counter ||
+      jump === 0 ||
+      !(counter[i + 1] > counter[i] && counter[i + 1] - counter[i] < LONGEST_BORNE_STEP)
+    )
+      continue;
+    if (jump > 0) numbers[i] += jump;
+    else if (jump < -1 && stream.sampleNumbers![i] > 1) {
+      numbers[i] += SAMPLES_IN_A_BREAK;
+      breaks.push(i);
+    }
+    offset = counter[i] - numbers[i];
   }
-  return new Float64Array(samplesOf(stream)).map((_, i) => i);
+  if (breaks.length > 0)
+    notes.warn(
+      "time-backwards",
+      `The sample number jumps back ${plural(breaks.length, "time")}, first at ${placeOf(stream, breaks[0])}. The rows were kept in the file's order, with a gap there.`,
+    );
+  return numbers;
 }
 
 function timedByRate(stream: Stream, notes: Notes): Stream {
@@ -81,7 +104,7 @@ function timedByRate(stream: Stream, notes: Notes): Stream {
   );
   return {
     ...stream,
-    timeS: sampleNumbersOf(stream).map((number) => number / rateHz),
+    timeS: sampleNumbersOf(stream, notes).map((number) => number / rateHz),
     timeOrigin,
     unixClock: false,
   };

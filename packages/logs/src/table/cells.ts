@@ -46,7 +46,9 @@ export function parseNumber(cell: string, mark: DecimalMark): number {
   if (PLAIN.test(cell) && mark === ".") return +cell;
   if (cell.length > 64) return NaN;
   let text = cell
+    .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))
     .replace(/[−–]/g, "-")
+    .replace(/^(.*\d)-$/, "-$1")
     .replace(/^([+-])\s+/, "$1")
     .replace(/^\((.*)\)$/, "-$1");
   if (GROUPED[mark].test(text)) text = text.replace(mark === "." ? /[^\d.+-]/g : /[^\d,+-]/g, "");

@@ -3,18 +3,27 @@ import { isMissingNumber, parseNumber, provenMark } from "./cells.ts";
 import type { DecimalMark, Separator } from "./cells.ts";
 import { momentParser } from "./dates.ts";
 import type { DateOrder, DateOrders, Moment } from "./dates.ts";
+import { isUnit } from "./spellings.ts";
 import type { Column } from "./table.ts";
 
-type Spelling = Pick<Column, "kind" | "read"> & Partial<Pick<Column, "mark" | "assumptions" | "warnings">>;
+type Spelling = Pick<Column, "kind" | "read"> &
+  Partial<Pick<Column, "mark" | "unit" | "assumptions" | "warnings">>;
 
 const anyMoment = momentParser("dmy");
+
+/** The unit in a cell such as `9.81 m/s^2`. */
+function unitIn(cell: string): string {
+  const unit = /^[-+\d.,]+\s*([^\d\s.,]\S{0,9})$/.exec(cell)?.[1] ?? "";
+  return unit !== "" && isUnit(unit) ? unit : "";
+}
 
 export const isNumber = (cell: string): boolean =>
   cell !== "" &&
   (Number.isFinite(+cell) ||
     isMissingNumber(cell) ||
     !Number.isNaN(parseNumber(cell, ".")) ||
-    !Number.isNaN(parseNumber(cell, ",")));
+    !Number.isNaN(parseNumber(cell, ",")) ||
+    unitIn(cell) !== "");
 
 export const isValue = (cell: string): boolean => isNumber(cell) || anyMoment(cell) !== null;
 
@@ -37,11 +46,13 @@ function markWithoutProof(cells: string[], separator: Separator): DecimalMark {
 }
 
 function numberSpelling(cells: string[], mark: DecimalMark, proven: boolean): Spelling {
-  const read = (text: string): number => parseNumber(text, mark);
+  const unit = unitIn(cells[0] ?? "");
+  const read = (text: string): number =>
+    parseNumber(unit && text.endsWith(unit) ? text.slice(0, -unit.length).trim() : text, mark);
   const doubtful = proven ? undefined : cells.find((cell) => cell.includes(mark === "." ? "," : "."));
   const message = `Nothing shows whether ${doubtful} has decimals or grouped thousands; it was read as ${read(doubtful ?? "")}. If that is wrong, save the table with decimal points and commas between cells.`;
   const warnings = doubtful ? [{ code: "ambiguous-number", message }] : [];
-  return { kind: "number", read, mark: mark.charCodeAt(0), warnings };
+  return { kind: "number", unit, read, mark: mark.charCodeAt(0), warnings };
 }
 
 /** The order of day and month that keeps the dates closest together, or null if they do not tell. */

@@ -57,7 +57,8 @@ function headingsIn(line: string, separator: Separator, columns: Column[]): stri
   const cells = separator === " " ? ways[SEPARATORS.length - 1] : ways[0];
   if (tellingNames(cells) < 3 || cells.some(isValue)) return null;
   const numbered = columns[0].sample.every((run) => run.every((value, i) => value === run[0] + i));
-  return numbered && cells.length === columns.length - 1 ? ["", ...cells] : cells;
+  const oneShort = cells.length === columns.length - 1 && columns[cells.length].kind !== "empty";
+  return numbered && oneShort && tellingNames([cells[0]]) > 0 ? ["", ...cells] : cells;
 }
 
 /** Puts the `Accelerometer,,,Gyroscope` of an upper row before the `x,y,z` below it. */
@@ -92,7 +93,10 @@ export function findHeader(above: string[], separator: Separator, columns: Colum
   const units = splitLine(withoutCommentMark(above[lastLine + 1] ?? ""), separator).map((cell) =>
     cell.replace(/^[[(]|[\])]$/g, ""),
   );
-  if (units.filter(isUnit).length < 2) return { text, headings, lastLine };
-  headings = headings.map((heading, i) => (units[i] ? `${heading} [${units[i]}]` : heading));
+  const isUnitRow = units.filter((cell) => isUnit(cell) || cell === "-").length >= 2;
+  if (!isUnitRow) return { text, headings, lastLine };
+  headings = headings.map((heading, i) =>
+    /\w/.test(units[i] ?? "") && !nameAndUnit(heading).unit ? `${heading} [${units[i]}]` : heading,
+  );
   return { text, headings, lastLine: lastLine + 1 };
 }

@@ -22,7 +22,7 @@ interface Line {
   next: number;
 }
 
-export const isComment = (line: string): boolean => /^\s*(#(?!\w+[!?/])|\/\/|%)/.test(line);
+export const isComment = (line: string): boolean => /^\s*(#(?!\w+[!?/])|\/\/|%|```)/.test(line);
 export const isBlank = (line: string): boolean => /^[\s\p{Cc},;|"]*$/u.test(line);
 
 function lineAt(bytes: Uint8Array, at: number): Line {
@@ -87,7 +87,12 @@ function isRow(cells: string[], columns: Column[], leastValues: number): boolean
   const misfit = columns.some(
     ({ kind, index }) => kind !== "text" && kind !== "hemisphere" && cells[index] && !isValue(cells[index]),
   );
-  return !misfit && countValues(cells) >= leastValues && !isNumberedHeader(cells);
+  return (
+    !misfit &&
+    cells.some((cell) => /\p{N}|nan/iu.test(cell)) &&
+    countValues(cells) >= leastValues &&
+    !isNumberedHeader(cells)
+  );
 }
 
 /** Null if the file has no rows of numbers. */
@@ -132,7 +137,8 @@ export function openTable(file: LogFile, dateOrder: DateOrders): Table | null {
       columns = describeColumns(runs, header.headings.length, separator, dateOrder);
     columns = columns.map((column) => {
       const heading = header.headings[column.index] ?? "";
-      return { ...column, heading, ...nameAndUnit(heading) };
+      const { name, unit } = nameAndUnit(heading);
+      return { ...column, heading, name, unit: column.unit || unit };
     });
   }
   const linesAbove = header ? header.lastLine + 1 : above.length;

@@ -9,6 +9,9 @@ const FOOT = 0.3048;
 const squashed = (text: string): string =>
   text
     .replace(/Â/g, "")
+    // Whatever a code page made of them, only ° stands before `/s` like this, and only µ before a bare `s`.
+    .replace(/^(\?|[^ -~])[^/]{0,2}(?=\/[sh])/, "deg")
+    .replace(/^(\?|[^ -~])[^s]{0,2}(?=s(ec)?$)/, "u")
     .replace(/[°º˚]/g, "deg")
     .normalize("NFKD")
     .toLowerCase()

@@ -28,7 +28,7 @@ export interface TableTime {
 const PLAIN_TIME =
   /^(t|ts|time|timestamp|stamp|datetime)(s|secs?|seconds|ms|us|ns|millis|micros|nanos|[mun]sec)?$/;
 const ANY_TIME =
-  /time|stamp|elapsed|epoch|^(utc|unix|gpst|date|zeit|tiempo|tempo|temps|tijd|时间)|^(gps|i)?[ts]ow|^(secs?|seconds|millis|micros|nanos|[mun]s)$|econds/;
+  /time|stamp|elapsed|epoch|^(utc|unix|gpst|date|zeit|tiempo|tempo|temps|tijd|时间)|^(gps|i)?[ts]ow|^(secs?|seconds?|millis|micros|nanos|[mun]s)$|econds/;
 const NOT_TIME = /^dt|delta|status|valid|zone|timeok|week$|interval|period|step$|relative/;
 const COUNTER =
   /^(n|i|k|no|nr|id|idx|row|seq|unnamed0|)$|count|index|sample(s|n[a-z]*|id)?$|packet|frame|muestra|amostra/;
@@ -80,9 +80,10 @@ function fineness(column: Column): number {
   return steps.filter((step) => step !== 0).length / Math.max(1, steps.length);
 }
 
+const isDay = (one: Column): boolean =>
+  one.kind === "date" && sampledValues(one).every((s) => s % SECONDS_PER_DAY === 0);
+
 function withCompanion(table: Table, column: Column): TimeColumns {
-  const isDay = (one: Column): boolean =>
-    one.kind === "date" && sampledValues(one).every((s) => s % SECONDS_PER_DAY === 0);
   const day =
     column.kind === "clock" &&
     [-1, 1].map((side) => table.columns[column.index + side]).find((one) => one && isDay(one));
@@ -108,6 +109,7 @@ export function findTime(
   );
   const rankOf = (column: Column): number => {
     const { kind, name, unit, index } = column;
+    if (isDay(column)) return 9;
     if (kind === "date" || kind === "clock") return PLAIN_TIME.test(name) ? 0 : 2;
     if (kind !== "number" || NOT_TIME.test(name)) return Infinity;
     if (PLAIN_TIME.test(name)) return 0;
@@ -211,8 +213,11 @@ export function readTime(
     [scale, time.origin] = [given, "option"];
   else if (!scale && use === "imu" && countsRows(column) && !looksLikeUnix(first / 1000)) return null;
   else if (!scale && first > 30000 && first < 70000 && step < 2e-5 && step > 0) {
-    scale = SECONDS_PER_DAY;
-    for (let i = 0; i < values.length; i++) values[i] -= SERIAL_DAY_OF_1970;
+    [scale, time.dated] = [1, true];
+    // A spreadsheet's 15 digits resolve no better than this.
+    values.forEach(
+      (days, i) => (values[i] = Math.round((days - SERIAL_DAY_OF_1970) * SECONDS_PER_DAY * 1e4) / 1e4),
+    );
     time.assumptions.push({
       topic: "clock",
       origin: "inferred",

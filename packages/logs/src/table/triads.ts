@@ -7,7 +7,7 @@ import type { Column } from "./table.ts";
 
 export interface TriadColumns {
   columns: Column[];
-  /** Null where the names are only x, y and z. */
+  /** Null where the names do not say. */
   sensor: "accel" | "gyro" | null;
   /** One for each axis. */
   units: (Unit | undefined)[];
@@ -61,11 +61,8 @@ function classify(columns: Column[], before: string, after: string): TriadColumn
   const [asAccel, asGyro] = [accelUnit, gyroUnit].map((unit) => texts.some((text) => unit(text)?.si));
   const byName = GYRO.test(stem) ? "gyro" : ACCEL.test(stem) ? "accel" : null;
   const sensor = asAccel ? "accel" : asGyro ? "gyro" : byName;
-  if (!sensor)
-    return stem === "" && texts.every((text) => text === "")
-      ? { columns, sensor, units: [], increments: false, rank }
-      : null;
-  if (/^grav/.test(stem)) return null;
+  if (columns.some(namesSomethingElse) && (!sensor || /^grav/.test(stem))) return null;
+  if (!sensor) return { columns, sensor, units: [], increments: false, rank };
   // `gx [deg]` is as often a careless rate as an increment. The accelerometer's size tells, later.
   const units = texts.map((text) =>
     sensor === "accel" ? accelUnit(text) : (gyroUnit(text) ?? incrementUnit(sensor, text)),
@@ -89,9 +86,10 @@ export function findTriads(all: readonly Column[]): TriadColumns[] {
         if (lists.some((list) => list.length === 0)) continue;
         const columns = lists.map((list) => list.shift()!);
         const bare = before + after === "" && axes[0] !== "x";
-        const triad = classify(columns, bare ? (axes[0] === "p" ? "gyro" : "other") : before, after);
-        const attitude = axes[0] === "roll" && triad?.sensor !== "gyro";
-        if (triad && !attitude && columns.some(({ kind }) => kind === "number")) triads.push(triad);
+        const triad = classify(columns, bare && axes[0] === "p" ? "gyro" : before, after);
+        const doubtful =
+          axes[0] === "x" ? false : axes[0] === "roll" ? triad?.sensor !== "gyro" : !triad?.sensor;
+        if (triad && !doubtful && columns.some(({ kind }) => kind === "number")) triads.push(triad);
       }
   return triads.sort((a, b) => a.rank - b.rank || a.columns[0].index - b.columns[0].index);
 }

@@ -1,0 +1,167 @@
+import { gzipSync } from "node:zlib";
+import { PlumblineError } from "@plumbline/contracts/errors";
+import { zipSync } from "fflate";
+import { describe, expect, test } from "vitest";
+import { requireImu } from "../imu.ts";
+import { inspect } from "../inspect.ts";
+import { codes, csv, DEG, expectRows, fileOf, read, seeded } from "../testing/logs.ts";
+import * as written from "../testing/table-formats.ts";
+
+const { rows, counts, serial, phyphox, sensorLogger, START_S } = written;
+const zipped = (files, ...left) =>
+  Buffer.from(
+    zipSync(
+      Object.fromEntries(
+        Object.entries(files)
+          .filter(([name]) => !left.includes(name))
+          .map(([name, text]) => [name, Buffer.from(text)]),
+      ),
+    ),
+  );
+
+test.each([
+  ["euroc", written.euroc, {}, rows, START_S],
+  ["xsens", written.xsens, {}, rows, 0],
+  ["vectornav", written.vectornav, { rate: 100 }, rows, 0],
+  ["rostopic", written.rostopic, {}, rows, START_S],
+  ["openlog-artemis", written.artemis, {}, rows, START_S],
+  ["gnsslogger", written.gnsslogger, {}, rows, 0],
+  ["serial-print", serial.tabs, { rate: 100 }, counts, 0],
+  ["serial-print", serial.labels, { rate: 100 }, counts, 0],
+  ["serial-print", serial.stamped, {}, counts, START_S % 86400],
+  ["serial-print", serial.paragraphs, { rate: 100 }, rows, 0],
+  ["serial-print", serial.groups, { rate: 100 }, rows, 0],
+  ["serial-print", serial.json, {}, rows, 0],
+  ["phyphox", zipped(phyphox), {}, rows, 0],
+  ["sensor-logger", zipped(sensorLogger), {}, rows, START_S],
+  ["sensor-logger", zipped(sensorLogger, "AccelerometerUncalibrated.csv"), {}, rows, START_S],
+])("%s gives the samples that were written (%#)", async (format, content, options, expected, startS) => {
+  const recording = await read(content, options);
+  expect(recording.format).toBe(format);
+  expectRows(recording, expected, startS);
+  expect(codes(recording).filter((code) => code !== "coarse-clock")).toEqual([]);
+});
+
+test.each([
+  ["phyphox", zipped(phyphox), 3, 0, 0],
+  ["Sensor Logger", zipped(sensorLogger), 3, 0, START_S],
+  ["Artemis", written.artemis, 7, 61, START_S + 1],
+])("%s dates its fixes, and ties them to the IMU's clock", async (_, content, fixes, laterS, imuClockS) => {
+  const { gnss } = await read(content);
+  // 1700000000 is Tuesday 22:13:20 UTC.
+  expect([gnss.timeS.length, gnss.gpsWeek, gnss.timeS[0]]).toEqual([
+    fixes,
+    2288,
+    2 * 86400 + 80000 + 18 + laterS,
+  ]);
+  expect([gnss.lonRad[0] / DEG, gnss.heightM[0], gnss.imuClockS[0]]).toEqual([
+    expect.closeTo(11.5, 9),
+    560,
+    imuClockS,
+  ]);
+  expect(gnss.velNedMps).toBeNull();
+});
+
+test("rostopic's NavSatFix keeps the rows with a fix, and their σ", async () => {
+  const header =
+    "%time,field.header.stamp,field.status.status,field.latitude,field.longitude,field.altitude,field.position_covariance0,field.position_covariance4,field.position_covariance8";
+  const { gnss } = await read(
+    csv(
+      [0, 1, 2].map((t) => [`${START_S + t}000000000`, 0, t - 1, ...written.fixAt(t), 4, 9, 16]),
+      header,
+    ),
+  );
+  expect([...gnss.timeS, ...gnss.sigmaNedM.subarray(0, 3)]).toEqual([START_S + 1, START_S + 2, 3, 2, 4]);
+});
+
+test("a VectorNav sentence that fails its checksum keeps its place in time", async () => {
+  const recording = await read(written.vectornav.replace(`,${rows[5][1]},`, ",1.5,"), { rate: 100 });
+  expectRows(recording, rows.toSpliced(5, 1));
+  expect(recording.warnings[0].message).toContain("line 6");
+});
+
+test("an accelerometer without gravity is refused for that reason", async () => {
+  const linear = [
+    zipped(phyphox, "Accelerometer.csv"),
+    ["Accelerometer.csv", "Gyroscope.csv"].map((name) => fileOf(sensorLogger[name], name)),
+  ];
+  for (const content of linear)
+    await expect(read(content).then(requireImu)).rejects.toMatchObject({ code: "gravity-removed" });
+});
+
+describe("damaged files give a sound recording or a typed error", () => {
+  const short = (text) => text.slice(0, 6000);
+  const SCRAPS = [
+    "\n",
+    "\r",
+    ",",
+    ";",
+    " ",
+    '"',
+    "-",
+    ".",
+    ":",
+    "e9",
+    "e999",
+    "NaN",
+    "\0",
+    "#",
+    "99999999999",
+    "\xff\xfe",
+    "(",
+  ];
+  test.each(
+    Object.entries({
+      table: short(csv(rows)),
+      bare: short(csv(rows, "", " ")),
+      fixes: csv(
+        rows.slice(0, 60).map((_, t) => [new Date(1e3 * (START_S + t)).toISOString(), ...written.fixAt(t)]),
+        "time,lat,lon,height",
+      ),
+      ...Object.fromEntries(
+        ["euroc", "xsens", "vectornav", "rostopic", "artemis", "gnsslogger"].map((name) => [
+          name,
+          short(written[name]),
+        ]),
+      ),
+      labels: short(serial.labels),
+      paragraphs: short(serial.paragraphs),
+      phyphox: short(phyphox["Accelerometer.csv"]),
+      sensorLogger: short(sensorLogger["AccelerometerUncalibrated.csv"]),
+      gzip: gzipSync(short(csv(rows))),
+      zip: zipped({ a: short(csv(rows)) }),
+    }),
+  )("%s", async (_, content) => {
+    const { uniform } = seeded(content.length);
+    const below = (limit) => Math.floor(limit * uniform());
+    for (let run = 0; run < +(process.env.PLUMBLINE_FUZZ_RUNS ?? 60); run++) {
+      let bytes = Buffer.from(content);
+      if (run % 3 === 0) bytes = bytes.subarray(0, below(bytes.length) >> below(5));
+      for (let edits = 1 + below(run % 5 ? 6 : 100); edits > 0; edits--) {
+        const at = below(bytes.length) >> below(6);
+        const scrap = below(3) ? Buffer.from(SCRAPS[below(SCRAPS.length)], "latin1") : Buffer.of(below(256));
+        bytes = Buffer.concat([
+          bytes.subarray(0, at),
+          scrap,
+          bytes.subarray(at + (below(4) ? scrap.length : below(200))),
+        ]);
+      }
+      const recording = await read(bytes, run % 2 ? { rate: 100 } : {}).catch((error) => {
+        if (!(error instanceof PlumblineError)) throw error;
+      });
+      if (!recording) continue;
+      const { imu, gnss } = recording;
+      for (const timeS of [imu?.timeS, gnss?.timeS])
+        expect(timeS?.every((time, i) => i === 0 || time > timeS[i - 1]) ?? true).toBe(true);
+      for (const values of [imu?.timeS, imu?.accel?.xyz, imu?.gyro?.xyz, gnss?.latRad, gnss?.heightM])
+        expect(values?.every(Number.isFinite) ?? true).toBe(true);
+      const notFinite = [];
+      JSON.stringify(
+        inspect(recording),
+        (key, value) =>
+          (typeof value === "number" && !Number.isFinite(value) && notFinite.push(key)) || value,
+      );
+      expect(notFinite).toEqual([]);
+    }
+  });
+});

@@ -1,0 +1,157 @@
+/** Finds an IMU's columns: by their names, or by their look where they have none. */
+import { PlumblineError } from "@plumbline/contracts/errors";
+import type { ReadOptions } from "@plumbline/contracts/reading";
+import { mean } from "@plumbline/geodesy/statistics";
+import { looksLikeGyro } from "../physics/triad-order.ts";
+import type { Assumption } from "../recording.ts";
+import { findFixColumns, isFixField } from "./fix-columns.ts";
+import { sampledValues } from "./table.ts";
+import type { Column, Table } from "./table.ts";
+import { findCounter, findTime, runsOneWay } from "./time.ts";
+import type { TimeColumns } from "./time.ts";
+import { findTriads, namesSensorAxis, namesSomethingElse } from "./triads.ts";
+import type { TriadColumns } from "./triads.ts";
+
+export interface ImuColumns {
+  triads: (TriadColumns & { time: TimeColumns | null })[];
+  counter: Column | undefined;
+  temperature: Column | undefined;
+}
+
+const TEMPERATURE = /^(imu|die|sensor)?(temp|tmp|temperature?a?)(c|degc|celsius|raw)?$/;
+
+export const refusal = ({ file }: Table, code: string, message: string, option = "columns"): PlumblineError =>
+  new PlumblineError(code, message, { file: file.name, option });
+
+export const without = (columns: readonly Column[], taken: readonly (Column | undefined)[]): Column[] =>
+  columns.filter((column) => !taken.includes(column));
+
+function withClocks(
+  table: Table,
+  triads: TriadColumns[],
+  options: ReadOptions,
+  temperature?: Column,
+): ImuColumns {
+  const free = without(table.columns, [temperature, ...triads.flatMap(({ columns }) => columns)]);
+  const times = new Map<number | undefined, TimeColumns | null>();
+  const timed = triads.map((triad) => {
+    const time = findTime(table, free, options, triad.columns[0].index);
+    if (!times.has(time?.columns[0].index)) times.set(time?.columns[0].index, time);
+    return { ...triad, time: times.get(time?.columns[0].index) ?? null };
+  });
+  return { triads: timed, counter: findCounter(free), temperature };
+}
+
+export const holdsNoNumbers = ({ file, start }: Table, { heading, index }: Column): PlumblineError =>
+  new PlumblineError(
+    "not-a-number",
+    `Column ${heading ? `"${heading}"` : index + 1} of ${file.name} holds only NaN, text or nothing, from line ${start.line} on. Check the sensor, and save plain numbers.`,
+    { file: file.name, line: start.line },
+  );
+
+/** Refuses a sensor that has only some of its columns. */
+function checkStrays(table: Table, triads: TriadColumns[]): void {
+  const free = without(
+    table.columns,
+    triads.flatMap(({ columns }) => columns),
+  );
+  const strays = free.filter((column) => column.kind !== "empty" && namesSensorAxis(column));
+  if (strays.length < 2 || findFixColumns(table.columns)) return;
+  const text = strays.find(({ kind }) => kind === "text");
+  if (text) throw holdsNoNumbers(table, text);
+  const names = strays.slice(0, 6).map(({ heading, name }) => heading || name);
+  throw refusal(
+    table,
+    "missing-column",
+    `${table.file.name} has the columns ${names.join(", ")}, but a sensor needs x, y and z. Record all three, or name the columns with --columns.`,
+  );
+}
+
+/** The sensor that the header does not name, among triads with names of their own such as `tx, ty, tz`. */
+function partnerAmong(
+  odd: TriadColumns[],
+  sensor: "accel" | "gyro",
+  assumptions: Assumption[],
+): TriadColumns[] {
+  const partner = odd.find(({ columns }) => {
+    const axes = columns.map(({ sample }) => sample.flat());
+    const xyz = Float64Array.from(axes[0].flatMap((x, i) => [x, axes[1][i], axes[2][i]]));
+    return xyz.some((value) => value !== xyz[0]) && looksLikeGyro(xyz) === (sensor === "gyro");
+  });
+  if (!partner) return [];
+  const names = partner.columns.map(({ heading }) => heading).join(", ");
+  const message = `Columns ${names} were taken as the ${sensor === "gyro" ? sensor : "accelerometer"}, by their readings. If that is wrong, give --columns.`;
+  // Gravity marks an accelerometer, but much may pass for a gyro.
+  assumptions.push({ topic: "columns", origin: sensor === "accel" ? "inferred" : "assumed", message });
+  return [{ ...partner, sensor }];
+}
+
+export function namedImu(table: Table, options: ReadOptions, assumptions: Assumption[]): ImuColumns | null {
+  const found = findTriads(table.columns);
+  const [named, odd] = [found.filter(({ sensor }) => sensor), found.filter(({ sensor }) => !sensor)];
+  const lacking = (["accel", "gyro"] as const).filter((name) => !named.some(({ sensor }) => sensor === name));
+  if (lacking.length > 0) checkStrays(table, found);
+  const triads =
+    named.length === 0
+      ? odd.slice(0, 3)
+      : [...named, ...lacking.flatMap((sensor) => partnerAmong(odd, sensor, assumptions))];
+  if (triads.length === 0) return null;
+  const temperature = table.columns.find(({ kind, name }) => kind === "number" && TEMPERATURE.test(name));
+  return withClocks(table, triads, options, temperature);
+}
+
+/** How much a column varies beside its size. A temperature hardly does. */
+function variation(column: Column): number {
+  const values = sampledValues(column);
+  const centre = mean(values);
+  return mean(values.map((value) => Math.abs(value - centre))) / (Math.abs(centre) || 1e-300);
+}
+
+/** Unnamed columns: those that are not clocks, in threes. */
+export function unnamedImu(table: Table, options: ReadOptions, assumptions: Assumption[]): ImuColumns {
+  const unreadable = table.columns.find(
+    ({ kind, name }) => kind === "text" && /^(lat|lon)(g?itude)?$/.test(name),
+  );
+  if (unreadable) throw holdsNoNumbers(table, unreadable);
+  const isOther = (column: Column): boolean =>
+    namesSomethingElse(column) || (column.name.length > 1 && isFixField(column));
+  const numeric = table.columns.filter((column) => column.kind === "number" && !isOther(column));
+  const fewRows = sampledValues(numeric[0] ?? table.columns[0]).length < 12;
+  // In a few rows a sensor may run one way by chance, so only spare columns can be clocks.
+  const spare = fewRows ? numeric.length - (numeric.length >= 6 ? 6 : 3) : Infinity;
+  const ends = [...numeric.slice(0, 2), ...numeric.slice(2).reverse()];
+  let data = without(
+    numeric,
+    ends.filter((column) => runsOneWay(column) || /time/.test(column.name)).slice(0, Math.max(0, spare)),
+  );
+  if (data.length % 3 === 1 && data.length > 3) {
+    const between = data.filter((_, i) => i % 3 === 0);
+    const steadiest = between.reduce((best, column) => (variation(column) < variation(best) ? column : best));
+    data = without(data, [steadiest]);
+    assumptions.push({
+      topic: "columns",
+      origin: "assumed",
+      message: `Column ${steadiest.index + 1} of ${table.file.name} varies least, and was left out as no part of a triad.`,
+    });
+  }
+  if (data.length < 3)
+    throw refusal(
+      table,
+      "no-data",
+      `${table.file.name} has no three columns of a sensor, and no latitude and longitude. Name the columns with --columns or --gnss-columns.`,
+    );
+  if (data.length % 3 !== 0 || data.length > 9)
+    throw refusal(
+      table,
+      "ambiguous-columns",
+      `${table.file.name} has ${data.length} columns of readings, and no names that tell them apart. Name them with --columns, such as time,ax,ay,az,gx,gy,gz.`,
+    );
+  const triads = Array.from({ length: data.length / 3 }, (_, i) => ({
+    columns: data.slice(3 * i, 3 * i + 3),
+    sensor: null,
+    units: [],
+    increments: false,
+    rank: 1,
+  }));
+  return withClocks(table, triads, options);
+}
