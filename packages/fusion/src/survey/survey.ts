@@ -19,6 +19,7 @@ import { checkGyroScale } from "./gyro-scale.ts";
 import { motionMatches } from "./manoeuvre.ts";
 import type { Pairing } from "./manoeuvre.ts";
 import { plainClock } from "./plain-clock.ts";
+import { withoutRepeats } from "./repeats.ts";
 import { findStillness } from "./stillness.ts";
 import type { Stillness } from "./stillness.ts";
 import { trackOf } from "./track.ts";
@@ -34,11 +35,7 @@ export interface Survey extends Pairing {
 }
 
 export function surveyLogs(imu: ImuSeries, gnss: GnssSeries, givenDelayS?: number): Survey {
-  const { samples, gaps } = bridgeGaps({
-    timeS: imu.timeS,
-    accelMps2: imu.accel.xyz,
-    gyroRadps: imu.gyro.xyz,
-  });
+  const { samples, gaps } = bridgeGaps(withoutRepeats({ timeS: imu.timeS, accelMps2: imu.accel.xyz, gyroRadps: imu.gyro.xyz }));
   const bins = binSamples(samples, gaps);
   const fixes = studyFixes(gnss);
   const track = trackOf(fixes);
