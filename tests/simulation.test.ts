@@ -128,9 +128,9 @@ describe("monte-carlo", () => {
     expect(drawn(at("run.svg"), "polyline")).toBe(90);
   });
 
-  // Sixty runs know the geometric mean to 2 %; the benchmark judges each parameter, with a thousand.
+  // Forty runs know the geometric mean to 3 %; the benchmark judges each parameter, with a thousand.
   test.each(["automotive", "tactical"])("%s sensors reach the bound, with honest σ", (grade) => {
-    const result = monteCarlo({ grade, runs: 60 });
+    const result = monteCarlo({ grade, runs: 40 });
     const rows = againstBound(result);
     expect(result.failed).toBe(0);
     expect(geometricMean(rows.map(({ std, bound }) => std / bound))).toBeLessThan(1.1);

@@ -95,8 +95,9 @@ const SECTIONS = {
       check("seconds", iterated.wallS, 60);
     }
   },
+  // A short routine, so that whatever a run left behind would show.
   memory() {
-    const [few, many] = [RUNS / 5, 2 * RUNS].map((runs) => study(`--grade automotive --runs ${runs}`));
+    const [few, many] = [RUNS, 10 * RUNS].map((runs) => study(`--routine six-face --hold 3 --runs ${runs}`));
     check("peak memory of ten times the runs, as a ratio", many.peakMb / few.peakMb, 1.25);
   },
   gravity() {
