@@ -132,7 +132,8 @@ function markSvg({ kind, colour, x: xs, y: ys }: Mark, x: Scale, y: Scale): stri
     .filter((point) => point.every(Number.isFinite))
     .map((point) => point.map(px).join(","))
     .join(" ");
-  if (kind === "bars") return `<polygon points="${placed}" fill="${colour}" fill-opacity="0.6"/>`;
+  if (kind === "bars")
+    return `<polygon points="${placed}" fill="${colour}" fill-opacity="0.6" stroke="${colour}"/>`;
   const stroke = kind === "dashes" ? 'stroke-dasharray="5 4"' : 'stroke-width="1.6"';
   return `<polyline points="${placed}" fill="none" stroke="${colour}" ${stroke}/>`;
 }
