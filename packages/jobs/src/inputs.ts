@@ -24,5 +24,5 @@ export async function readInput(
 }
 
 /** One log as a recording of its own, by the options stored with it unless `given` says otherwise. */
-export const readAlone = (log: InputLog, given: object = {}): Promise<Recording> =>
-  readInput({ logs: [log], options: { ...log.options, ...given } });
+export const readAlone = (log: InputLog, given: object, manner = { lenient: false }): Promise<Recording> =>
+  readInput({ logs: [log], options: { ...log.options, ...given } }, manner);

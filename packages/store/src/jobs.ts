@@ -77,11 +77,14 @@ export class Jobs {
     return whole;
   }
 
-  /** The latest job of this type on these logs, if it has these options and may still succeed; else a new one. */
-  createUnlessRepeated(job: NewJob): Promise<JobRow> {
+  /**
+   * The latest job of this type on these logs, if it has these options and may still succeed; else a new one.
+   * Jobs older than the one with the id `after` do not count.
+   */
+  createUnlessRepeated(job: NewJob, after?: string): Promise<JobRow> {
     return this.createUnless(job, `${job.type} ${job.logIds.join()}`, {}, async (transaction) => {
       const latest = await transaction.job.findFirst({
-        where: { type: job.type, logIds: { hasEvery: job.logIds } },
+        where: { type: job.type, logIds: { hasEvery: job.logIds }, id: { gt: after } },
         orderBy: { createdAt: "desc" },
         include: WITH_OUTCOME,
       });

@@ -136,12 +136,10 @@ export class JobQueue {
   /** Like `add`, for a job that is due once all its parts have run. */
   addFlow(whole: QueueEntry, parts: readonly QueueEntry[]): void {
     // Early parts go before late ones, so a short job is not stuck behind a long one.
-    const children = parts
-      .map(toBullJob)
-      .map((part, i) => ({
-        ...part,
-        opts: { ...part.opts, priority: i + 1, removeDependencyOnFailure: true },
-      }));
+    const children = parts.map(toBullJob).map((part, i) => ({
+      ...part,
+      opts: { ...part.opts, priority: i + 1, removeDependencyOnFailure: true },
+    }));
     this.flows.add({ ...toBullJob(whole), children }).catch(this.complain);
   }
 
@@ -156,7 +154,8 @@ export class JobQueue {
       concurrency,
       lockDuration: 1000 * leaseS,
       stalledInterval: 500 * leaseS,
-      maxStalledCount: Number.MAX_SAFE_INTEGER,
+      // The rows count the attempts.
+      maxStalledCount: 1_000_000,
       runRetryDelay: RECONNECT_MS,
     });
     worker.on("error", this.complain);

@@ -3,7 +3,15 @@ import { deviceRoutes } from "./devices.ts";
 import { healthRoutes } from "./health.ts";
 import { jobRoutes } from "./jobs.ts";
 import { logRoutes } from "./logs.ts";
+import { trajectoryRoutes } from "./trajectories.ts";
 import { uploadRoutes } from "./uploads.ts";
 
 /** In the order of /docs. Each gets a scope of its own, so its plugins and parsers affect no other. */
-export const ROUTES: Routes[] = [uploadRoutes, logRoutes, jobRoutes, deviceRoutes, healthRoutes];
+export const ROUTES: Routes[] = [
+  uploadRoutes,
+  logRoutes,
+  jobRoutes,
+  trajectoryRoutes,
+  deviceRoutes,
+  healthRoutes,
+];

@@ -72,7 +72,8 @@ export const uploadRoutes: Routes = async (api, context) => {
       const answer: Upload = { id, serial, name, bytes: Number(log.bytes), sha256 };
       if (query.calibrate) {
         const job = await planJob(store, { type: "calibration", logIds: [id], requestId });
-        answer.jobId = (await store.jobs.createUnlessRepeated(job)).id;
+        // Each change of the log's options, its date among them, brings a new inspection.
+        answer.jobId = (await store.jobs.createUnlessRepeated(job, log.inspectionJobId ?? undefined)).id;
       }
       return reply
         .code(created ? 201 : 200)
