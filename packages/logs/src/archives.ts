@@ -95,8 +95,7 @@ function byDirectory({ unzipSync }: Fflate, file: LogFile, budget: ExpansionBudg
       checkLimit(file.name, "archiveEntries", ++entries);
       if (compression !== 0 && compression !== 8)
         throw corrupt(file, "it is encrypted, or not compressed with deflate");
-      if (!CLUTTER.test(name))
-        budget.take(file.name, originalSize < 0 ? Infinity : Math.max(size, originalSize));
+      if (!CLUTTER.test(name)) budget.take(file.name, Math.max(size, originalSize));
       return false;
     },
   });

@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
@@ -86,6 +87,15 @@ describe("several files", () => {
     expectRows(await read(csv(turns)), rows);
   });
 
+  test("so do rows that name their sensor", async () => {
+    const tagged = rows.flatMap(([time, ...rest]) => [
+      [time, "ACC", ...rest.slice(0, 3)],
+      [time, "MAG", 20, 1, 44],
+      [time, "GYR", ...rest.slice(3)],
+    ]);
+    for (const header of ["time,sensor,x,y,z", ""]) expectRows(await read(csv(tagged, header)), rows);
+  });
+
   test("consecutive files are joined, and simultaneous ones are a choice", async () => {
     expectRows(await read([fileOf(csv(rows.slice(300)), "b"), fileOf(csv(rows.slice(0, 300)), "a")]), rows);
     const other = handLog({ seconds: 8, seed: 2 });
@@ -147,8 +157,8 @@ describe("archives", () => {
     stored[5000] ^= 1;
     expect((await refusal(stored)).code).toBe("corrupt-archive");
     expect((await refusal(gzipSync(gzipSync(gzipSync(gzipSync(table)))))).code).toBe("too-large");
-    const boasting = Buffer.from(zip);
-    boasting.writeUInt32LE(2 ** 31, boasting.lastIndexOf("PK\x01\x02") + 24);
+    const boasting = Buffer.from(zipSync({ log: randomBytes(2 ** 21) }, { level: 1 }));
+    boasting.writeUInt32LE(2 ** 30 + 1, boasting.lastIndexOf("PK\x01\x02") + 24);
     expect((await refusal(boasting)).code).toBe("too-large");
   });
 });
@@ -201,7 +211,7 @@ test.each([
 test("inspect counts gaps and clipped samples, and keeps the temperature", async () => {
   const kept = handLog({ seconds: 14 })
     .filter(([time]) => time <= 2 || time >= 2.5)
-    .map((row) => [...row.with(4, Math.min(row[4], 2.5)), 68]);
+    .map((row) => [...row.with(4, Math.min(row[4], 2.2)), 68]);
   const { imu, calibration, fusion } = inspect(await read(csv(kept, `${HEADER},Temperature (°F)`)));
   expect(imu).toMatchObject({
     rate: 100,
@@ -210,6 +220,6 @@ test("inspect counts gaps and clipped samples, and keeps the temperature", async
     gaps: { count: 1, longest: [[2, 2.5]] },
     temperatureC: { min: 20, max: 20 },
   });
-  expect([imu.accel.clipped, imu.gyro.clipped]).toEqual([0, kept.filter((row) => row[4] === 2.5).length]);
+  expect([imu.accel.clipped, imu.gyro.clipped]).toEqual([0, kept.filter((row) => row[4] === 2.2).length]);
   expect([calibration.ready, fusion.ready]).toEqual([true, false]);
 });

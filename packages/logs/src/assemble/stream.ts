@@ -110,8 +110,9 @@ function timedByRate(stream: Stream, notes: Notes): Stream {
   };
 }
 
-function withOrderedTimes(stream: Stream, stepS: number, notes: Notes): Stream {
+function withOrderedTimes(stream: Stream, notes: Notes): Stream {
   let timeS = stream.timeS!;
+  const stepS = typicalStep(timeS);
   if (isIncreasing(timeS, BURST_SHARE * stepS)) return stream;
   stream = { ...stream, timeS: (timeS = timeS.slice()) };
   const { strays, jittered, reversal } = findDisorder(timeS, stepS);
@@ -141,14 +142,14 @@ function withOrderedTimes(stream: Stream, stepS: number, notes: Notes): Stream {
     timeS = stream.timeS!;
   }
   if (jittered.length > 0) timeS.sort();
-  const shared = spreadBursts(timeS, stepS);
+  const shared = stepS > 0 ? spreadBursts(timeS, stepS) : 0;
   if (shared > 0)
     notes.assume(
       "clock",
       "inferred",
       `${plural(shared, "sample")} of ${stream.file.name} shared a stamp with the one before, and were spread evenly.`,
     );
-  // Stamps may be too large to tell such small steps apart.
+  // Stamps may be too few to give a step, or too large to tell small steps apart.
   return isIncreasing(timeS)
     ? stream
     : pickSamples(
@@ -184,5 +185,5 @@ export function soundStream(part: Stream, notes: Notes): Stream {
       "rate-ignored",
       `--rate ${rate} was not used: ${part.file.name} has its own times, at ${+(1 / stepS).toPrecision(4)} Hz. To ignore a table's times, skip their column in --columns.`,
     );
-  return withOrderedTimes(finite, stepS, notes);
+  return withOrderedTimes(finite, notes);
 }

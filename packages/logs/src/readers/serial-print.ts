@@ -17,6 +17,7 @@ const MONITOR_STAMP = /^(\d\d:\d\d:\d\d[.:]\d{3}) -> ?/;
 const NUMBER = /(?<![\w^/.]|\^-)([-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?|nan\b|ovf\b|-?inf\b)/i;
 const SURVEYED_BYTES = 1 << 17;
 const LONGEST_LINE = 1000;
+const MOST_LINES_IN_A_SAMPLE = 24;
 const LINES_IN_A_CHUNK = 10000;
 
 interface Print {
@@ -41,7 +42,10 @@ function sampleShapes(bytes: Uint8Array): string[] {
     if (numbers.length > 0) counts.set(shape, (counts.get(shape) ?? 0) + 1);
   });
   const most = Math.max(...counts.values());
-  return [...counts].filter(([, count]) => count > 0.8 * most).map(([shape]) => shape);
+  return [...counts]
+    .filter(([, count]) => count > 0.8 * most)
+    .map(([shape]) => shape)
+    .slice(0, MOST_LINES_IN_A_SAMPLE);
 }
 
 /** A heading for each number of a shape, from labels such as `AcX =`, `Gyro: ` or `Rotation X: ... rad/s`. */

@@ -35,7 +35,7 @@ export const TABLE_FORMATS: readonly Format[] = [
   { name: "euroc", recognizes: headerHas(/w_RS_S_x/i), load: () => import("./euroc.ts") },
   {
     name: "xsens",
-    recognizes: headerHas(/SampleTimeFine|^"?\/\/[^]*^\W*(Packet)?Counter\W.*(Acc|Gyr)_X/im),
+    recognizes: headerHas(/SampleTimeFine|^"?\/\/.*[\r\n]+"?(Packet)?Counter\W.*(Acc|Gyr)_X/im),
     load: () => import("./xsens.ts"),
   },
   {

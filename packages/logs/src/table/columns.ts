@@ -4,6 +4,7 @@ import type { DecimalMark, Separator } from "./cells.ts";
 import { momentParser } from "./dates.ts";
 import type { DateOrder, DateOrders, Moment } from "./dates.ts";
 import { isUnit } from "./spellings.ts";
+import { SENSOR_CODES } from "./table.ts";
 import type { Column } from "./table.ts";
 
 type Spelling = Pick<Column, "kind" | "read"> &
@@ -86,6 +87,15 @@ function momentSpelling(cells: string[], moments: Moment[], { given, usual }: Da
 
 const readHemisphere = (text: string): number => (/^[NE]$/i.test(text) ? 1 : /^[SW]$/i.test(text) ? -1 : NaN);
 
+function readSensor(text: string): number {
+  if (/linear|free|user/i.test(text)) return SENSOR_CODES.other;
+  return /acc|^a$/i.test(text)
+    ? SENSOR_CODES.accel
+    : /gyr|^g$/i.test(text)
+      ? SENSOR_CODES.gyro
+      : SENSOR_CODES.other;
+}
+
 /** Unnamed columns, from runs of consecutive rows. */
 export function describeColumns(
   runs: string[][][],
@@ -111,7 +121,10 @@ export function describeColumns(
     const moments = cells.map(anyMoment).filter((moment) => moment !== null);
     if (2 * moments.length >= cells.length) return momentSpelling(cells, moments, dateOrder);
     if (cells.every((cell) => readHemisphere(cell))) return { kind: "hemisphere", read: readHemisphere };
-    return { kind: "text", read: () => NaN };
+    const tags = new Set(cells.map(readSensor));
+    return tags.has(SENSOR_CODES.accel) && tags.has(SENSOR_CODES.gyro)
+      ? { kind: "sensor", read: readSensor }
+      : { kind: "text", read: () => NaN };
   };
 
   return filled.map((cells, index) => {

@@ -22,9 +22,9 @@ const withoutCommentMark = (line: string): string => line.replace(/^\s*(#+|\/\/|
 function splittings(line: string, separator: Separator): string[][] {
   const text = withoutCommentMark(line);
   const byBlanks = [
-    text.trim().match(/"[^"]*"|[^\s[(]+(\s*(\[[^\]]*\]|\([^)]*\)))*/g) ?? [],
+    text.trim().match(/"[^"]*"|[^\s[(]+(\s?(\[[^\]]{0,30}\]|\([^)]{0,30}\)))*/g) ?? [],
     text.trim().split(/\s{2,}|\t/),
-    text.trim().split(/\s+(?![XYZ]\b|[[(])(?![^[(]*[\])])/i),
+    text.trim().split(/(?<!\s)\s+(?![XYZ]\b|[[(\s])(?![^[(]{0,30}[\])])/i),
   ].map((cells) => cells.map((cell) => cell.replaceAll('"', "")));
   const others = SEPARATORS.filter((one) => one !== " " && one !== separator).map((one) =>
     splitLine(text, one),
@@ -45,7 +45,7 @@ function align(cells: string[], columns: Column[]): string[] | null {
 }
 
 const tellingNames = (cells: string[]): number =>
-  cells.filter((cell) => cell.length < 100 && TELLING_NAME.test(nameAndUnit(cell).name)).length;
+  cells.filter((cell) => TELLING_NAME.test(nameAndUnit(cell).name)).length;
 
 function headingsIn(line: string, separator: Separator, columns: Column[]): string[] | null {
   const ways = splittings(line, separator);

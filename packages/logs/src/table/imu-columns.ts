@@ -14,10 +14,14 @@ import type { TriadColumns } from "./triads.ts";
 
 export interface ImuColumns {
   triads: (TriadColumns & { time: TimeColumns | null })[];
+  /** Says which sensor each row holds, in a table with one triad for both. */
+  tag: Column | undefined;
   counter: Column | undefined;
   temperature: Column | undefined;
 }
 
+/** Sixteen IMUs in one table. */
+const MOST_TRIADS = 32;
 const TEMPERATURE = /^(imu|die|sensor)?(temp|tmp|temperature?a?)(c|degc|celsius|raw)?$/;
 
 export const refusal = ({ file }: Table, code: string, message: string, option = "columns"): PlumblineError =>
@@ -39,7 +43,8 @@ function withClocks(
     if (!times.has(time?.columns[0].index)) times.set(time?.columns[0].index, time);
     return { ...triad, time: times.get(time?.columns[0].index) ?? null };
   });
-  return { triads: timed, counter: findCounter(free), temperature };
+  const tag = triads.length === 1 ? free.find(({ kind }) => kind === "sensor") : undefined;
+  return { triads: timed, tag, counter: findCounter(free), temperature };
 }
 
 export const holdsNoNumbers = ({ file, start }: Table, { heading, index }: Column): PlumblineError =>
@@ -94,7 +99,10 @@ export function namedImu(table: Table, options: ReadOptions, assumptions: Assump
   const triads =
     named.length === 0
       ? odd.slice(0, 3)
-      : [...named, ...lacking.flatMap((sensor) => partnerAmong(odd, sensor, assumptions))];
+      : [
+          ...named.slice(0, MOST_TRIADS),
+          ...lacking.flatMap((sensor) => partnerAmong(odd, sensor, assumptions)),
+        ];
   if (triads.length === 0) return null;
   const temperature = table.columns.find(({ kind, name }) => kind === "number" && TEMPERATURE.test(name));
   return withClocks(table, triads, options, temperature);

@@ -7,7 +7,7 @@ import { chooseTriads } from "../physics/triad-order.ts";
 import { holdsNoNumbers } from "./imu-columns.ts";
 import type { ImuColumns } from "./imu-columns.ts";
 import type { Scan } from "./scan.ts";
-import { sampledValues } from "./table.ts";
+import { sampledValues, SENSOR_CODES } from "./table.ts";
 import type { Column, Table } from "./table.ts";
 import { looksLikeUnix, statedRateHz } from "./time.ts";
 import type { TableTime, TimeColumns } from "./time.ts";
@@ -82,6 +82,16 @@ export function imuParts(
   };
 
   const { triads } = imu;
+  if (imu.tag) {
+    const [tags, triad] = [single(imu.tag)!, triadPart(table, triads[0], scan)];
+    return (["accel", "gyro"] as const).map((sensor) => {
+      const part = { ...stream(0, triads[0]), sampleNumbers: undefined, [sensor]: { ...triad, unit: null } };
+      return pickSamples(
+        part,
+        indicesWhere(scan.rows, (row) => tags[row] === SENSOR_CODES[sensor]),
+      );
+    });
+  }
   if (triads[0].sensor === null) {
     const part = stream(0, triads[0]);
     const candidates = triads.map((triad) => triadPart(table, triad, scan));

@@ -85,7 +85,8 @@ const isNumberedHeader = (cells: string[]): boolean =>
 
 function isRow(cells: string[], columns: Column[], leastValues: number): boolean {
   const misfit = columns.some(
-    ({ kind, index }) => kind !== "text" && kind !== "hemisphere" && cells[index] && !isValue(cells[index]),
+    ({ kind, index }) =>
+      ["number", "date", "clock", "empty"].includes(kind) && cells[index] && !isValue(cells[index]),
   );
   return (
     !misfit &&

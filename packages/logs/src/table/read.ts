@@ -39,7 +39,7 @@ export function readTable(
 ): LogParts & Required<Pick<LogParts, "assumptions" | "warnings">> {
   const { imu, gnss, assumptions } = planTable(table, options, files.length > 1);
   const singles = new Map(
-    [imu?.counter, imu?.temperature].flatMap((column) => (column ? [[column, [column]]] : [])),
+    [imu?.tag, imu?.counter, imu?.temperature].flatMap((column) => (column ? [[column, [column]]] : [])),
   );
   const imuTime = imu?.triads[0].time;
   const fixTime =

@@ -1,5 +1,6 @@
 /** Reads the wanted columns of every row, in one pass over the bytes. */
 import type { Warning } from "@plumbline/contracts/common";
+import { PlumblineError } from "@plumbline/contracts/errors";
 import { lowerBound } from "@plumbline/geodesy/statistics";
 import { checkLimit } from "../limits.ts";
 import { damageWarnings } from "../parts.ts";
@@ -18,6 +19,7 @@ export interface Scan {
 
 /** Past this share, rows of unusual width are the table's habit, not damage. */
 const MOST_RAGGED = 0.05;
+const MOST_OTHER_LINES = 2e6;
 /** Memory that is reserved but never written costs nothing. */
 const ROOM_TO_SPARE = 1.5;
 
@@ -78,6 +80,13 @@ class Scanner {
   /** A damaged row stays, as NaN, so that the rows of a table with no time keep their places. */
   private isRow(bytes: Uint8Array, start: number, end: number, usual: boolean): boolean {
     const { parser, table } = this;
+    if (this.line > MOST_OTHER_LINES + 10 * this.rows)
+      throw new PlumblineError(
+        "no-data",
+        `Up to line ${this.line}, ${table.file.name} is mostly not rows of its table. Check that the file is not damaged.`,
+        { file: table.file.name, line: this.line },
+      );
+    if (end === start) return false;
     const values = parser.values.filter((value, slot) => slot < parser.cells && !Number.isNaN(value)).length;
     if (usual && parser.words === 0 && values > 0) return true;
     const text = decodeText(

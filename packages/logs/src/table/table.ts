@@ -4,6 +4,8 @@ import type { Assumption, LogFile } from "../recording.ts";
 import type { Separator } from "./cells.ts";
 import type { CellReader } from "./row-parser.ts";
 
+export const SENSOR_CODES = { other: 0, accel: 1, gyro: 2 };
+
 export interface Column {
   index: number;
   /** As the header has it, or empty. */
@@ -12,8 +14,11 @@ export interface Column {
   name: string;
   /** What the heading has in brackets, or what a row of units has. */
   unit: string;
-  /** A `date` is read as Unix seconds, a `clock` as seconds of the day, and a `hemisphere` as 1 or −1. */
-  kind: "number" | "date" | "clock" | "hemisphere" | "text" | "empty";
+  /**
+   * A `date` is read as Unix seconds, a `clock` as seconds of the day, a `hemisphere` as 1 or −1,
+   * and a `sensor`, which says what its row holds, as one of `SENSOR_CODES`.
+   */
+  kind: "number" | "date" | "clock" | "hemisphere" | "sensor" | "text" | "empty";
   /** Its kind before a format chose to ignore it, for `--columns` to go by. */
   ownKind?: Column["kind"];
   /** The decimal mark's byte. */
@@ -40,8 +45,11 @@ export interface Table {
   meanRowBytes: number;
 }
 
+const LONGEST_HEADING = 120;
+
 /** Splits `Acc X [m/s^2]` into the name `accx` and its unit. */
-export function nameAndUnit(heading: string): Pick<Column, "name" | "unit"> {
+export function nameAndUnit(text: string): Pick<Column, "name" | "unit"> {
+  const heading = text.slice(0, LONGEST_HEADING);
   const [, name, unit] = /^(.*?)[[({]\s*(?!\d\s*[\])}])(.*?)[\])}]\s*$/.exec(heading) ??
     /^(.*?)(?:\s+in\s+|\s*,\s*|\s+\/\s*)(.+)$/i.exec(heading) ?? ["", heading, ""];
   const plain = name.normalize("NFKD").toLowerCase().replace(/°/g, "deg").replace(/μ/g, "u");

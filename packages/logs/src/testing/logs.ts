@@ -15,7 +15,7 @@ export function seeded(seed) {
   };
 }
 
-/** Rows of time, accel and gyro in SI: a second's rest, then a quarter turn about the next axis, and so on. */
+/** Rows of time, accel and gyro in SI: a second's rest, then a turn of 72° about the next axis, and so on. */
 export function handLog({
   seconds = 3,
   rate = 100,
@@ -29,7 +29,7 @@ export function handLog({
   return Array.from({ length: seconds * rate }, (_, i) => {
     const time = i / rate;
     const axis = Math.floor(time / 2) % 3;
-    const speed = turns && time % 2 >= 1 ? Math.PI * Math.sin(Math.PI * (time % 1)) ** 2 : 0;
+    const speed = turns && time % 2 >= 1 ? 2.5 * Math.sin(Math.PI * (time % 1)) ** 2 : 0;
     const [j, k] = [(axis + 1) % 3, (axis + 2) % 3];
     const [cos, sin] = [Math.cos(speed / rate), Math.sin(speed / rate)];
     [force[j], force[k]] = [cos * force[j] + sin * force[k], cos * force[k] - sin * force[j]];
