@@ -2,13 +2,15 @@
 import { calibrate } from "@plumbline/calibration/calibrate";
 import { exportCalibration } from "@plumbline/calibration/exports/export";
 import { flattenParameters, flattenSigmas } from "@plumbline/contracts/parameters";
+import { fuse } from "@plumbline/fusion/fuse";
 import { readRecording } from "@plumbline/logs/read";
 import { imuTable } from "@plumbline/logs/write";
 import { simulateCalibration } from "@plumbline/simulation/calibration";
+import { simulateDrive } from "@plumbline/simulation/drive";
 import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { writeDataFlash, writeUlog } from "../packages/logs/src/readers/testing/autopilots.ts";
-import { logOf } from "../packages/logs/src/readers/testing/log.ts";
+import { BOOT_S, FIRST_FIX_OF_WEEK_S, GPS_WEEK, logOf } from "../packages/logs/src/readers/testing/log.ts";
 import { messagesOf, writeMcap } from "../packages/logs/src/readers/testing/ros.ts";
 
 const read = (bytes) => readRecording([{ name: "log", bytes }], {});
@@ -81,3 +83,28 @@ describe("one simulated calibration", { timeout: 60_000 }, () => {
     expect(exported("INS_GYROFFS")).toEqual(truth.gyro.bias.map((bias) => expect.closeTo(bias, 3)));
   });
 });
+
+test(
+  "one simulated drive as a single DataFlash file fuses as its samples do",
+  { timeout: 120_000 },
+  async () => {
+    const { recording, reference } = simulateDrive({ seconds: 180, rate: 50 });
+    const onGpsTime = {
+      ...reference.gnss,
+      gpsWeek: GPS_WEEK,
+      timeS: reference.gnss.timeS.map((time) => time + FIRST_FIX_OF_WEEK_S),
+    };
+    const direct = fuse(recording, {}, { reference }).summary;
+    const logged = fuse(
+      await read(writeDataFlash(logOf(recording))),
+      {},
+      { reference: { ...reference, gnss: onGpsTime } },
+    ).summary;
+    expect(logged.gpsWeek).toBe(GPS_WEEK);
+    expect(logged.gnssDelay).toBeCloseTo(FIRST_FIX_OF_WEEK_S - BOOT_S, 1);
+    expect(logged.errors.horizontal.rms).toBeLessThan(1.02 * direct.errors.horizontal.rms);
+    expect(logged.errors.vertical.rms).toBeLessThan(1.02 * direct.errors.vertical.rms);
+    expect(logged.errors.horizontal.rms).toBeLessThan(2);
+    expect(logged.errors.yawDeg.rms).toBeLessThan(1);
+  },
+);
