@@ -1,4 +1,4 @@
-import { addRowAndColumn } from "./error-state.ts";
+import { addRowAndColumn, multiplyTransposed, multiplyVector, scaleRowAndColumn, viewOf } from "./kernels.ts";
 import type { Layout } from "./layout.ts";
 
 /**
@@ -12,6 +12,8 @@ export class Adjoint {
   /** Of the last update undone: its innovation over its variance given all measurements, and that value's variance. */
   score = 0;
   scoreVariance = 0;
+  private readonly half: Float64Array;
+  /** Its rows after the first `drivingSize` stay zero. */
   private readonly scratch: Float64Array;
   private readonly product: Float64Array;
 
@@ -19,63 +21,57 @@ export class Adjoint {
     const n = layout.size;
     this.vector = new Float64Array(n);
     this.matrix = new Float64Array(n * n);
-    this.scratch = new Float64Array(layout.navigationSize * n);
+    this.half = new Float64Array(layout.navigationSize * n);
+    this.scratch = new Float64Array(n * n);
     this.product = new Float64Array(n);
   }
 
-  /** xᵀ λ, for an x whose elements lie `stride` apart and are zero after the first `count`. */
-  dot(x: Float64Array, first: number, count = this.layout.size, stride = 1): number {
+  /** xᵀ λ, for an x that is zero after its first `count` elements. */
+  dot(x: Float64Array, first: number, count = this.layout.size): number {
     let sum = 0;
-    for (let i = 0; i < count; i++) sum += x[first + i * stride] * this.vector[i];
+    for (let i = 0; i < count; i++) sum += x[first + i] * this.vector[i];
     return sum;
   }
 
   /** xᵀ Λ x, likewise. */
-  quadratic(x: Float64Array, first: number, count = this.layout.size, stride = 1): number {
+  quadratic(x: Float64Array, first: number, count = this.layout.size): number {
     const { matrix } = this;
     const n = this.layout.size;
     let sum = 0;
     for (let i = 0; i < count; i++) {
-      const own = x[first + i * stride];
+      const own = x[first + i];
       let row = 0;
-      for (let j = 0, at = i * n, from = first; j < i; j++, from += stride) row += matrix[at++] * x[from];
+      for (let j = 0, at = i * n; j < i; j++) row += matrix[(at + j) | 0] * x[(first + j) | 0];
       sum += own * (2 * row + own * matrix[i * n + i]);
     }
     return sum;
   }
 
-  /** λ = Φᵀ λ and Λ = Φᵀ Λ Φ, for a transition's `rows` and `decay`. */
-  undoStep(tape: Float64Array, rows: number, decay: number, durationS: number): void {
-    const { vector, matrix: a, scratch: half, product: navigation } = this;
-    const { size: n, navigationSize: m, integrals } = this.layout;
+  /** λ = Φᵀ λ and Λ = Φᵀ Λ Φ. `columns` is the transpose of the navigation rows R, as far as they are not zero. */
+  undoStep(tape: Float64Array, columns: number, decay: number, durationS: number): void {
+    const { vector, matrix: a, half, scratch, product: moved } = this;
+    const { size: n, navigationSize: m, drivingSize: w, integrals } = this.layout;
     for (let i = m; i < n; i++) {
       const kept = tape[decay + i];
       if (kept === 1) continue;
       vector[i] *= kept;
-      for (let j = 0; j < n; j++) a[i * n + j] *= kept;
-      for (let j = 0; j < n; j++) a[j * n + i] *= kept;
+      scaleRowAndColumn(a, n, i, kept);
     }
-    // With R the navigation rows, Φᵀ Λ Φ is Rᵀ B + Bᵀ R plus Λ's other block, where B = ½ Λnn R + [0 Λno].
-    for (let i = 0; i < m; i++) {
-      for (let j = 0; j < n; j++) half[i * n + j] = j < m ? 0 : a[i * n + j];
+    for (let i = 0; i < w; i++) moved[i] = this.dot(tape, columns + i * m, m);
+    for (let i = 0; i < w; i++) vector[i] = moved[i] + (i < m ? 0 : vector[i]);
+
+    // Φᵀ Λ Φ is Rᵀ B + Bᵀ R plus Λ's block of other states, where B = ½ Λnn R + [0 Λno].
+    const rT = viewOf(tape, m, columns);
+    multiplyTransposed(viewOf(half, m), rT, viewOf(a, n), w, m, m);
+    for (let j = 0; j < n; j++)
       for (let k = 0; k < m; k++) {
-        const weight = a[i * n + k] / 2;
-        for (let j = 0, to = i * n, from = rows + k * n; j < n; j++) half[to++] += weight * tape[from++];
+        half[j * m + k] = (j < w ? half[j * m + k] / 2 : 0) + (j < m ? 0 : a[j * n + k]);
+        a[k * n + j] = 0;
       }
-      navigation[i] = vector[i];
-      vector[i] = 0;
-    }
-    a.fill(0, 0, m * n);
-    for (let i = m; i < n; i++) for (let j = 0; j < n; j++) a[i * n + j] = j < m ? 0 : a[i * n + j] / 2;
-    for (let k = 0; k < m; k++)
-      for (let i = 0; i < n; i++) {
-        const weight = tape[rows + k * n + i];
-        if (weight === 0) continue;
-        vector[i] += weight * navigation[k];
-        for (let j = 0, to = i * n, from = k * n; j < n; j++) a[to++] += weight * half[from++];
-      }
-    for (let i = 0; i < n; i++)
-      for (let j = 0; j <= i; j++) a[i * n + j] = a[j * n + i] = a[i * n + j] + a[j * n + i];
+    multiplyTransposed(viewOf(scratch, n), rT, viewOf(half, m), w, n, m);
+    for (let i = 0; i < w; i++)
+      for (let j = i, at = i * n + i, mirror = at; j < n; j++, at++, mirror += n)
+        a[mirror] = a[at] += scratch[at] + scratch[mirror];
     for (const [state, rate] of integrals) {
       vector[rate] += durationS * vector[state];
       addRowAndColumn(a, n, rate, state, durationS);
@@ -94,11 +90,10 @@ export class Adjoint {
     const { vector, matrix: a, product } = this;
     const n = this.layout.size;
     let gainSquared = 0;
-    for (let i = 0; i < n; i++) {
-      let sum = 0;
-      for (let j = 0, at = i * n; j < n; j++) sum += a[at++] * tape[gain + j];
-      product[i] = sum / sigma;
-      gainSquared += sum * tape[gain + i];
+    multiplyVector(product, a, n, tape, gain);
+    for (let i = 0, inverse = 1 / sigma; i < n; i++) {
+      gainSquared += product[i] * tape[gain + i];
+      product[i] *= inverse;
     }
     this.score = (innovation / sigma - this.dot(tape, gain)) / sigma;
     this.scoreVariance = (1 + gainSquared) / (sigma * sigma);
@@ -108,18 +103,15 @@ export class Adjoint {
       const state = tape[k] | 0;
       const slope = tape[k + 1];
       vector[state] += slope * this.score;
-      for (let j = 0; j < n; j++) {
-        const change = slope * product[j];
-        a[state * n + j] -= change;
-        a[j * n + state] -= change;
-      }
+      a[state * n + state] -= slope * product[state];
+      for (let j = 0, at = state * n, mirror = state; j < n; j++, at++, mirror += n)
+        a[mirror] = a[at] -= slope * product[j];
     }
   }
 
   /** Nothing later tells of this state's past. */
   undoRestart(state: number): void {
-    const n = this.layout.size;
     this.vector[state] = 0;
-    for (let j = 0; j < n; j++) this.matrix[state * n + j] = this.matrix[j * n + state] = 0;
+    scaleRowAndColumn(this.matrix, this.layout.size, state, 0);
   }
 }

@@ -23,7 +23,9 @@ test.each([1, 2, 3])("the covariance step equals the dense product, seed %i", (s
   const transition = new Transition(FULL_LAYOUT);
   const noiseRoot = Matrix.from1DArray(m, m, draw(m * m, 1));
   const noise = noiseRoot.mmul(noiseRoot.transpose());
-  transition.rows.set(draw(m * n, 1).map((value) => (value > 0.5 ? 0 : value)));
+  transition.rows.set(
+    draw(m * n, 1).map((value, i) => (value > 0.5 || i % n >= FULL_LAYOUT.drivingSize ? 0 : value)),
+  );
   transition.noise.set(noise.to1DArray());
   transition.decay.set(draw(n, 2).map((value) => Math.min(1, Math.abs(value))));
   transition.drift.set(draw(n, 1).map(Math.abs));

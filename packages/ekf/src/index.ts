@@ -8,4 +8,5 @@ export * from "./sensor-model.ts";
 export * from "./smoother.ts";
 export * from "./state.ts";
 export * from "./strapdown.ts";
+export * from "./tape.ts";
 export * from "./transition.ts";

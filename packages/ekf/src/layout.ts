@@ -67,6 +67,8 @@ export class Layout {
   readonly size: number;
   /** The navigation blocks come first: this many states. */
   readonly navigationSize: number;
+  /** The navigation states depend on no state after the first this many. */
+  readonly drivingSize: number;
   readonly blocks: readonly Block[];
   readonly offsets: Readonly<Partial<Record<BlockName, number>>>;
   readonly sizes: Readonly<Record<BlockName, number>>;
@@ -80,12 +82,13 @@ export class Layout {
     this.blocks = blocks.toSorted((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
     const offsets: Partial<Record<BlockName, number>> = {};
     const sizes: Record<BlockName, number> = { ...BLOCK_SIZES };
-    this.size = this.navigationSize = 0;
+    this.size = this.navigationSize = this.drivingSize = 0;
     for (const { name, size = BLOCK_SIZES[name] } of this.blocks) {
       offsets[name] = this.size;
       sizes[name] = size;
       this.size += size;
       if (name in NAVIGATION_BLOCKS) this.navigationSize = this.size;
+      if (order.indexOf(name) <= order.indexOf("earthRate")) this.drivingSize = this.size;
     }
     this.offsets = offsets;
     this.sizes = sizes;

@@ -15,7 +15,9 @@ const everyState = Array.from({ length: n }, (_, i) => ({ states: [i], slopes: [
 function randomTransition(draw) {
   const transition = new Transition(layout);
   transition.durationS = 0.3;
-  draw(m * n, 0.2).forEach((value, i) => (transition.rows[i] += i % 3 ? value : 0));
+  draw(m * n, 0.2).forEach(
+    (value, i) => (transition.rows[i] += i % 3 && i % n < layout.drivingSize ? value : 0),
+  );
   for (let i = 0; i < m; i++) transition.noise[i * m + i] = 0.1;
   transition.decay.fill(0.9, offsets.fixBias);
   transition.drift.fill(0.05, m);

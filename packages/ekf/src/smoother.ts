@@ -1,6 +1,7 @@
 import { Adjoint } from "./adjoint.ts";
 import type { Row } from "./aid.ts";
 import type { ErrorState } from "./error-state.ts";
+import { combineRows } from "./kernels.ts";
 import type { Layout } from "./layout.ts";
 import { Tape } from "./tape.ts";
 import type { NoiseDensities, Transition } from "./transition.ts";
@@ -41,21 +42,27 @@ export interface NoiseEvidence {
 export class Smoother {
   /** Steps count towards the evidence of the channels' noise only while this is set. */
   weighsChannels = true;
-  readonly tape = new Tape();
   private readonly aidNames: string[] = [];
 
-  constructor(private readonly layout: Layout) {}
+  /** A tape that an earlier smoother has done with saves asking for its memory again. */
+  constructor(
+    private readonly layout: Layout,
+    readonly tape = new Tape(),
+  ) {
+    tape.dropBefore(Infinity);
+  }
 
   propagated({ rows, decay, drift, durationS }: Transition, densities: NoiseDensities): void {
-    const n = this.layout.size;
-    const at = this.tape.append(STEP, 1 + CHANNELS + 2 * n + rows.length);
+    const { size: n, navigationSize: m, drivingSize: w } = this.layout;
+    const at = this.tape.append(STEP, 1 + CHANNELS + 2 * n + w * m);
     const { numbers } = this.tape;
     numbers[at] = durationS;
     for (let c = 0; c < CHANNELS; c++)
       numbers[at + 1 + c] = this.weighsChannels ? densities[c] ** 2 / durationS : 0;
     numbers.set(decay, at + 1 + CHANNELS);
     numbers.set(drift, at + 1 + CHANNELS + n);
-    numbers.set(rows, at + 1 + CHANNELS + 2 * n);
+    for (let j = 0, to = at + 1 + CHANNELS + 2 * n; j < w; j++)
+      for (let i = 0; i < m; i++) numbers[to++] = rows[i * n + j];
   }
 
   updated({ states, slopes, variance }: Row, errors: ErrorState, aidName: string, rowIndex: number): void {
@@ -88,14 +95,7 @@ export class Smoother {
     numbers[at++] = id;
     numbers[at++] = rows.length;
     numbers[at++] = variances;
-    numbers.fill(0, at, at + rows.length * n);
-    for (const { states, slopes } of rows) {
-      for (let k = 0; k < states.length; k++) {
-        const slope = slopes[k];
-        for (let j = 0, from = states[k] * n; j < n; j++) numbers[at + j] += slope * covariance[from++];
-      }
-      at += n;
-    }
+    for (let i = 0; i < rows.length; i++) combineRows(numbers, at + i * n, covariance, n, rows[i]);
   }
 
   /** Answers the probes from the last to the first. The layout must have both biases for `weighNoise`. */
@@ -152,11 +152,11 @@ export class Smoother {
     const drift = at + 1 + CHANNELS + n;
     for (let c = 0; c < CHANNELS; c++) {
       // Over one step, a channel's noise acts like its bias.
-      const column = drift + n + (c < 3 ? offsets.accelBias! + c : offsets.gyroBias! + c - 3);
+      const column = drift + n + m * (c < 3 ? offsets.accelBias! + c : offsets.gyroBias! + c - 3);
       channels[c].add(
         numbers[at + 1 + c],
-        adjoint.dot(numbers, column, m, n),
-        adjoint.quadratic(numbers, column, m, n),
+        adjoint.dot(numbers, column, m),
+        adjoint.quadratic(numbers, column, m),
       );
     }
     for (let i = m; i < n; i++)

@@ -21,7 +21,7 @@ const DOWN_ONLY = [0, 0, 0, 0, 0, 0, 0, 0, 1];
  *         | 0  diag(decay) |         | 0      diag(drift) |
  */
 export class Transition {
-  /** `navigationSize` × `size` */
+  /** `navigationSize` × `size`, and zero after the first `drivingSize` columns. */
   readonly rows: Float64Array;
   /** `navigationSize` × `navigationSize` */
   readonly noise: Float64Array;

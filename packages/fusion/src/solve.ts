@@ -1,6 +1,7 @@
 /** The final pass over the whole drive. */
 import type { OnProgress } from "@plumbline/contracts/common";
 import type { FuseOptions } from "@plumbline/contracts/fusion";
+import { Tape } from "@plumbline/ekf";
 import type { SensorErrorSeries, Trajectory } from "./drive.ts";
 import { withEstimates } from "./learn/learn.ts";
 import { Pass } from "./pass/pass.ts";
@@ -31,7 +32,16 @@ export function solve(
   const { survey, tuning, start, headingFoundS, origin } = prepared;
   const { aids = ["zupt", "nhc"], forwardOnly = false, point = "imu" } = options;
   const [zupt, nhc] = [aids.includes("zupt"), aids.includes("nhc") && tuning.wheeled];
-  const pass = new Pass({ survey, tuning, start, endS: Infinity, source, zupt, nhc, smooth: !forwardOnly });
+  const pass = new Pass({
+    survey,
+    tuning,
+    start,
+    endS: Infinity,
+    source,
+    zupt,
+    nhc,
+    tape: forwardOnly ? undefined : new Tape(),
+  });
   const fromS = pass.gnssS;
   const spanS = gnssTime(tuning.clock, survey.samples.timeS[survey.samples.timeS.length - 1]) - fromS;
   let reportedS = fromS;

@@ -79,6 +79,11 @@ export function matMul(a: Numbers, b: Numbers): Mat3 {
 export const determinant = (m: Numbers): number => dot(vec3At(m, 0), cross(vec3At(m, 1), vec3At(m, 2)));
 
 export function inverse(m: Numbers): Mat3 {
-  const [a, b, c] = matRows(m);
-  return matScale(transpose(matFromRows([cross(b, c), cross(c, a), cross(a, b)])), 1 / determinant(m));
+  const k = 1 / determinant(m);
+  // prettier-ignore
+  return [
+    k * (m[4] * m[8] - m[5] * m[7]), k * (m[2] * m[7] - m[1] * m[8]), k * (m[1] * m[5] - m[2] * m[4]),
+    k * (m[5] * m[6] - m[3] * m[8]), k * (m[0] * m[8] - m[2] * m[6]), k * (m[2] * m[3] - m[0] * m[5]),
+    k * (m[3] * m[7] - m[4] * m[6]), k * (m[1] * m[6] - m[0] * m[7]), k * (m[0] * m[4] - m[1] * m[3]),
+  ];
 }

@@ -12,6 +12,7 @@ describe.each([pseudorangeAid, rangeRateAid])("$name", (aid) => {
       rateBody: draw(3, 0.5),
       forceBody: draw(3, 9),
       accelNedMps2: draw(3, 3),
+      earlierAccelNedMps2: draw(3, 3),
       delayS: state.extra.gnssDelay[0],
     };
     const sight = { moment, site: displaced(state.position, draw(3, 5)), towardNed: unit(draw(3, 1)) };

@@ -1,6 +1,7 @@
 /** Runs the filter a few times over the first minutes of motion, to find the installation and the noise. */
 import type { OnProgress } from "@plumbline/contracts/common";
 import type { FuseOptions } from "@plumbline/contracts/fusion";
+import { Tape } from "@plumbline/ekf";
 import type { Filter } from "@plumbline/ekf";
 import { identity, lowerBound, matMul, rotationFromVector } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
@@ -36,13 +37,14 @@ export function learn(
   const start = startAt(survey, fix, heading);
   const endS = endOfLesson(survey, heading.atS);
   const uses = (aid: "zupt" | "nhc"): boolean => options.aids?.includes(aid) ?? true;
+  const tape = new Tape();
   let tuning = first;
   for (let round = 0; round < ROUNDS; round++) {
     // The first round assumes no vehicle, so that it can tell whether there is one.
     const nhc = round > 0 && tuning.wheeled && uses("nhc");
     tuning = { ...tuning, constants: priorConstants(options, tuning.vehicleFromBody, nhc) };
     const source = fixSource(fixes, tuning.noise);
-    const pass = new Pass({ survey, tuning, start, endS, source, zupt: uses("zupt"), nhc, smooth: true });
+    const pass = new Pass({ survey, tuning, start, endS, source, zupt: uses("zupt"), nhc, tape });
     const { layout } = pass.filter.errors;
     if (round === 0) {
       const recorder = new Recorder(pass, "imu");

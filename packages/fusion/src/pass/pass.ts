@@ -1,6 +1,6 @@
 /** One run of the filter over a span of the drive. */
 import { Filter, SensorModel, Smoother } from "@plumbline/ekf";
-import type { Moment } from "@plumbline/ekf";
+import type { Moment, Tape } from "@plumbline/ekf";
 import { add, lowerBound, scale, subtract, vec3At } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import type { Apply, GnssSource } from "../source.ts";
@@ -33,7 +33,8 @@ export interface PassPlan {
   source: GnssSource;
   zupt: boolean;
   nhc: boolean;
-  smooth: boolean;
+  /** The smoother's memory, if the pass is to be smoothed. */
+  tape?: Tape;
 }
 
 /** Looks at the filter at each step, before and after its measurements. */
@@ -58,7 +59,7 @@ export class Pass {
     const { survey, tuning, start, source } = plan;
     const layout = layoutOf(tuning, start, source.blocks);
     this.gnssS = survey.fixes.timeS[start.fix];
-    this.smoother = plan.smooth ? new Smoother(layout) : undefined;
+    this.smoother = plan.tape && new Smoother(layout, plan.tape);
     this.filter = new Filter({
       layout,
       state: firstState(survey, tuning, start),

@@ -52,8 +52,8 @@ export const binAt = ({ startS }: Bins, imuS: number): number => Math.floor((imu
 
 /** The mean of rows `first` to `end`, less those outside the series, of a series of x, y, z. */
 export function meanOf(xyz: Float64Array, first: number, end: number): Vec3 {
-  const last = Math.max(0, Math.min(end, xyz.length / 3) - 1);
-  const from = Math.min(Math.max(first, 0), last);
+  const last = Math.max(0, Math.min(end, xyz.length / 3) - 1) | 0;
+  const from = Math.min(Math.max(first, 0), last) | 0;
   let x = 0;
   let y = 0;
   let z = 0;

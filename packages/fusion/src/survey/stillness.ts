@@ -1,5 +1,5 @@
 /** Learns how the IMU looks at a standstill from where the fixes show one, to tell stops without them. */
-import { DEG, median, quantile, robustSigma } from "@plumbline/geodesy";
+import { DEG, median, quantile, robustSigma, subtract } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import { indicesWhere } from "../series.ts";
 import { BIN_S, binAt, meanOf } from "./bins.ts";
@@ -14,7 +14,7 @@ const FEWEST_STILL_BINS = 20;
 /** Noise-free or coarsely rounded samples would otherwise give limits of zero. */
 const LEAST_SCATTER = { force: 0.005, rate: 0.01 * DEG };
 const MOST_CALM_ON_THE_MOVE = 0.02;
-const MOST_SAMPLES = 3000;
+const MOST_SAMPLES = 1000;
 
 export interface Stillness {
   /** For each bin: whether the second that ends with it was as calm as a standstill. */
@@ -48,9 +48,7 @@ export function findStillness(bins: Bins, track: Track, clock: Clock): Stillness
   const parkedBins = indicesWhere(bins.count, (i) => parked[i] === 1);
   const quietest =
     parkedBins.length >= FEWEST_STILL_BINS ? parkedBins : indicesWhere(bins.count, (i) => calm[i] === 1);
-  const densities = [bins.force, bins.rate].flatMap((xyz) =>
-    [0, 1, 2].map((axis) => density(xyz, axis, quietest)),
-  );
+  const densities = [bins.force, bins.rate].flatMap((xyz) => densitiesOf(xyz, quietest));
   const first = parkedBins
     .slice(0, 10 * FEWEST_STILL_BINS)
     .map((i) => meanOf(bins.rate, i - WINDOW_BINS + 1, i + 1));
@@ -96,15 +94,17 @@ function trailingScatter(xyz: Float64Array, within?: Float64Array): Float64Array
 }
 
 /** From the difference between the halves of each window, in which an engine's hum cancels. */
-function density(xyz: Float64Array, axis: number, lastBins: number[]): number {
-  const half = WINDOW_BINS / 2;
+function densitiesOf(xyz: Float64Array, lastBins: number[]): number[] {
+  const half = WINDOW_BINS >> 1;
   const stride = Math.ceil(lastBins.length / MOST_SAMPLES);
   const differences = lastBins
     .filter((_, k) => k % stride === 0)
-    .map(
-      (last) =>
-        meanOf(xyz, last - half + 1, last + 1)[axis] -
-        meanOf(xyz, last - 2 * half + 1, last - half + 1)[axis],
+    .map((last) =>
+      subtract(meanOf(xyz, last - half + 1, last + 1), meanOf(xyz, last - 2 * half + 1, last - half + 1)),
     );
-  return differences.length > 0 ? robustSigma(differences) * Math.sqrt((half * BIN_S) / 2) : 0;
+  return [0, 1, 2].map((axis) =>
+    differences.length > 0
+      ? robustSigma(differences.map((difference) => difference[axis])) * Math.sqrt((half * BIN_S) / 2)
+      : 0,
+  );
 }
