@@ -38,6 +38,8 @@ export interface Crossing {
   /** To the velocity with which the next pose begins, and to the attitude in which it is measured. */
   transition: Transition;
   stop: Row[];
+  /** The part of the stop's variance that is due to the hand. */
+  handVariance: number;
   /** Where the gyro carried the attitude. */
   nedFromBody: Mat3;
   durationS: number;
@@ -114,9 +116,8 @@ export class Carrier {
     setVelocityPart(transition, atRest);
     const { travelRad, turnedNed } = this.carry(transition, from.lastSample, to.firstSample);
 
-    const stopped = zeroVelocityAid.linearize(state, {
-      sigmaMps: Math.sqrt(from.velocityVariance + to.velocityVariance),
-    });
+    const handVariance = from.handVariance.velocity + to.handVariance.velocity;
+    const stopped = zeroVelocityAid.linearize(state, { sigmaMps: Math.sqrt(handVariance) });
     // An accelerometer that lags behind the gyro leaks gravity for as long as the sensor turns.
     const accelLag = [turnedNed[1] * place.gravityMps2, -turnedNed[0] * place.gravityMps2, 0];
     const stop = rowsOf(layout, { ...stopped, jacobian: { ...stopped.jacobian, accelLag } });
@@ -129,6 +130,7 @@ export class Carrier {
     return {
       transition,
       stop,
+      handVariance,
       nedFromBody: state.nedFromBody,
       durationS: samples.timeS[to.firstSample] - samples.timeS[from.lastSample],
       travelRad,

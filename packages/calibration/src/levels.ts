@@ -11,8 +11,12 @@ export const USUAL_LEVELS: Levels = {
   turnAngleRad: 0.17 * DEG,
   turnVelocityMps: 0.05,
   accelLagS: 0.005,
+  handAccel: 1,
+  handRate: 1,
+  handVelocity: 1,
 };
 const NO_LEVELS: Levels = {
+  ...USUAL_LEVELS,
   poseAccelMps2: 0,
   poseRateRadps: 0,
   turnAngleRad: 0,
@@ -29,12 +33,27 @@ const LONGEST_MOVE = 1.5;
 const SETTLED_MOVE = 0.25;
 const MOST_ROUNDS = 6;
 
+/** The lag is not among these: it is one number for the whole log, so the filter itself finds it. */
+const MODEL_LEVELS = ["poseAccelMps2", "poseRateRadps", "turnAngleRad", "turnVelocityMps"] as const;
+const HAND_LEVELS = { accel: "handAccel", gyro: "handRate", velocity: "handVelocity" } as const;
+/** Fewer held poses than this cannot improve on their own estimates. */
+const LEAST_HELD_POSES = 12;
+
 export function learnLevels(problem: Problem, prior: Prior): Levels {
-  if (whiteNoiseExplains(solve(problem, prior, NO_LEVELS))) return NO_LEVELS;
-  // The lag is one number for the whole log, so the filter itself finds it.
-  const names = ["poseAccelMps2", "poseRateRadps", "turnAngleRad", "turnVelocityMps"] as const;
+  const hand = (["accel", "gyro", "velocity"] as const)
+    .filter(
+      (part) => problem.epochs.filter(({ pose }) => pose.handVariance[part] > 0).length >= LEAST_HELD_POSES,
+    )
+    .map((part) => HAND_LEVELS[part]);
+  return whiteNoiseExplains(solve(problem, prior, NO_LEVELS))
+    ? mostLikely(problem, prior, NO_LEVELS, hand)
+    : mostLikely(problem, prior, USUAL_LEVELS, [...MODEL_LEVELS, ...hand]);
+}
+
+function mostLikely(problem: Problem, prior: Prior, usual: Levels, names: (keyof Levels)[]): Levels {
+  if (names.length === 0) return usual;
   const levelsAt = (logs: number[]): Levels => {
-    const levels = { ...USUAL_LEVELS };
+    const levels = { ...usual };
     names.forEach((name, i) => (levels[name] *= Math.exp(logs[i])));
     return levels;
   };

@@ -1,7 +1,7 @@
 /** What each still span measures, and how well. */
 import type { Rest } from "@plumbline/ekf/aids/rest";
 import type { ImuSamples } from "@plumbline/ekf/strapdown";
-import { DEG, identity, matRows, median, STANDARD_GRAVITY, subtract, unit } from "@plumbline/geodesy";
+import { DEG, dot, identity, matRows, median, STANDARD_GRAVITY, subtract, unit } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
 import { durationOf, firstSampleOf, lastSampleOf, meanOver } from "./blocks.ts";
 import type { Blocks, Span, TriadBlocks } from "./blocks.ts";
@@ -21,8 +21,8 @@ export interface Pose extends Omit<Rest, "gravityMps2"> {
   lastSample: number;
   /** Set where the attitude wandered, as it does in a hand. */
   wander: Wander | null;
-  /** Of each component of the velocity at the pose's ends. */
-  velocityVariance: number;
+  /** What the hand adds to the two means' variances, which hold it already, and to the velocity's at the pose's ends. */
+  handVariance: { accel: number; gyro: number; velocity: number };
 }
 
 /** `blocks` must be in SI. */
@@ -52,10 +52,14 @@ export function measurePoses(
     const lastSample = lastSampleOf(blocks, span);
     const rows = { first: firstSample, end: lastSample + 1 };
     const held = shake.shaky || tremor.shaky;
-    const varianceOf = (density: Vec3, slowPower: number): number[] =>
-      density.map(
-        (white) => ((held ? TAPER_LOSS : 1) * Math.max(white * white, slowPower)) / durationOf(blocks, span),
-      );
+    const perPower = (held ? TAPER_LOSS : 1) / durationOf(blocks, span);
+    const beyond = (density: Vec3, power: number): number =>
+      perPower * Math.max(0, power - dot(density, density) / 3);
+    const handVariance = {
+      accel: shake.shaky ? beyond(noise.accelDensity, (shake.slowPower + usualShake) / 2) : 0,
+      gyro: tremor.shaky ? beyond(noise.gyroDensity, tremor.slowPower) : 0,
+      velocity: shake.shaky ? shake.excessIntegralVariance : 0,
+    };
     const meanOf = (triad: "accel" | "gyro", xyz: Float64Array): Vec3 =>
       held ? taperedMean(xyz, rows) : meanOver(blocks[triad].mean, span);
     const gyroRadps = meanOf("gyro", samples.gyroRadps);
@@ -68,10 +72,10 @@ export function measurePoses(
       lastSample,
       wander,
       accelMps2,
-      accelVariance: varianceOf(noise.accelDensity, shake.shaky ? (shake.slowPower + usualShake) / 2 : 0),
+      accelVariance: noise.accelDensity.map((white) => perPower * white * white + handVariance.accel),
       gyroRadps,
-      gyroVariance: varianceOf(noise.gyroDensity, tremor.shaky ? tremor.slowPower : 0),
-      velocityVariance: shake.shaky ? shake.excessIntegralVariance : 0,
+      gyroVariance: noise.gyroDensity.map((white) => perPower * white * white + handVariance.gyro),
+      handVariance,
     };
   });
 }

@@ -6,6 +6,7 @@ import { STANDARD_GRAVITY } from "@plumbline/geodesy";
 import { calibrationLayout, earthRateSigmas } from "./carrier.ts";
 import type { Crossing } from "./carrier.ts";
 import type { Problem, Turn } from "./linearize.ts";
+import type { Pose } from "./poses.ts";
 
 /** The tilt at a pose that no turn leads into, before its own gravity is used: far more than any correction. */
 const UNKNOWN_TILT_RAD = 1;
@@ -24,6 +25,10 @@ export interface Levels {
   turnVelocityMps: number;
   /** The two triads have filters of their own, and so delays. */
   accelLagS: number;
+  /** Factors on the σ of a hand's movement, which each pose can only judge from frequencies above its mean's. */
+  handAccel: number;
+  handRate: number;
+  handVelocity: number;
 }
 
 export interface Prior {
@@ -50,9 +55,15 @@ export interface Solution extends Estimate {
   surprise: Record<"gravity" | "rate" | "stop", { sum: number; count: number }>;
 }
 
-/** What the levels add to a turn's white noise. */
+/** What the levels add to the variances that a pose measured for itself. */
+export const poseVariances = ({ handVariance }: Pose, levels: Levels): { gravity: number; rate: number } => ({
+  gravity: levels.poseAccelMps2 ** 2 + (levels.handAccel ** 2 - 1) * handVariance.accel,
+  rate: levels.poseRateRadps ** 2 + (levels.handRate ** 2 - 1) * handVariance.gyro,
+});
+
+/** Likewise for a turn. */
 export function turnVariances(
-  { travelRad, durationS }: Crossing,
+  { travelRad, durationS, handVariance }: Crossing,
   levels: Levels,
   gravityMps2: number,
 ): { angle: number; velocity: number } {
@@ -62,7 +73,8 @@ export function turnVariances(
   const leakedMps = (gravityMps2 * levels.turnAngleRad * durationS) / Math.sqrt(3);
   return {
     angle: weight * levels.turnAngleRad ** 2,
-    velocity: weight * (levels.turnVelocityMps ** 2 + leakedMps ** 2),
+    velocity:
+      weight * (levels.turnVelocityMps ** 2 + leakedMps ** 2) + (levels.handVelocity ** 2 - 1) * handVariance,
   };
 }
 
@@ -119,8 +131,9 @@ export function solve(
   for (const { pose, turn, gravity, rate } of epochs) {
     if (turn) cross(turn);
     else restart();
-    observe("gravity", gravity, levels.poseAccelMps2 ** 2);
-    observe("rate", rate, levels.poseRateRadps ** 2);
+    const added = poseVariances(pose, levels);
+    observe("gravity", gravity, added.gravity);
+    observe("rate", rate, added.rate);
     milestones?.push(milestoneOf(errors, about, pose.lastSample));
   }
   return { ...estimateOf(errors, about), logLikelihood, surprise };

@@ -7,7 +7,7 @@ import type { Row } from "@plumbline/ekf";
 import { matMul, transpose, vectorFromRotation } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
 import { Matrix } from "ml-matrix";
-import { turnVariances } from "../solve.ts";
+import { poseVariances, turnVariances } from "../solve.ts";
 import type { Levels } from "../solve.ts";
 import { addTerm, whiten } from "./least-squares.ts";
 import type { Equation } from "./least-squares.ts";
@@ -76,12 +76,10 @@ export function equationsOf(
 
   sharedLegs(member).forEach(({ pose, fault, index }, i, legs) => {
     const rest = carrier.rest(pose, attitudeAt(index));
-    for (const [kind, level] of [
-      ["gravity", levels.poseAccelMps2],
-      ["rate", levels.poseRateRadps],
-    ] as const)
+    const atRest = poseVariances(pose, levels);
+    for (const kind of ["gravity", "rate"] as const)
       for (const row of rest[kind])
-        equations.push({ kind, ...fromRow(index, row, 1 / Math.sqrt(row.variance + level ** 2)) });
+        equations.push({ kind, ...fromRow(index, row, 1 / Math.sqrt(row.variance + atRest[kind])) });
     if (fault !== null) return;
 
     const from = legs[i - 1].index;
