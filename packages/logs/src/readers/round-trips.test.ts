@@ -156,7 +156,8 @@ describe.each(CASES)(
         const [start, length] = format === "rosbag2" ? [from - (from % 4096), 4096] : [from, imu ? 700 : 200];
         const recording = await readBytes(Buffer.from(bytes).fill(fill, start, start + length));
         expect(codesOf(recording)).toContain("damaged-data");
-        expect(countOf(recording)).toBeGreaterThan(0.7);
+        // A stretch may spoil two compressed chunks, each a sixth of the log.
+        expect(countOf(recording)).toBeGreaterThan(2 / 3);
         expect(countOf(recording)).toBeLessThan(1);
         recording.imu?.timeS.forEach((time, i, [first]) =>
           expectNear(
