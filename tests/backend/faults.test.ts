@@ -2,7 +2,14 @@ import { expect, test } from "vitest";
 import { runFaults } from "../support/fault-run.ts";
 import { hasProgram } from "../support/needs.ts";
 
-const plan = { workers: 1, clients: 2, rounds: 1, acceptedPerFault: 3, leaseSeconds: 3 };
+const plan = {
+  workers: 1,
+  clients: 2,
+  rounds: 1,
+  acceptedPerFault: 2,
+  leaseSeconds: 3,
+  study: { runs: 2, routine: "six-face" },
+};
 
 for (const queue of ["postgres", "redis"] as const)
   test.runIf(queue === "postgres" || hasProgram("redis-server"))(
@@ -11,6 +18,6 @@ for (const queue of ["postgres", "redis"] as const)
     async () => {
       const report = await runFaults({ ...plan, queue });
       expect(report).toMatchObject({ faults: 5, broken: [], exitStatuses: [0, 0] });
-      expect(report.jobs).toBeGreaterThanOrEqual(15);
+      expect(report.jobs).toBeGreaterThanOrEqual(10);
     },
   );

@@ -10,6 +10,7 @@ for (const queue of ["postgres", "redis"] as const) {
     rounds,
     acceptedPerFault: 15,
     leaseSeconds: 10,
+    study: { runs: 40 },
   });
   console.log(queue, report);
   if (report.broken.length > 0) process.exitCode = 1;

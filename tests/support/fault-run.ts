@@ -15,6 +15,8 @@ export interface FaultPlan {
   /** How many requests must be accepted before each fault. Twice as many are the most that are. */
   acceptedPerFault: number;
   leaseSeconds: number;
+  /** The options of the Monte-Carlo jobs among the uploads. */
+  study: object;
 }
 
 interface Promised {
@@ -24,7 +26,6 @@ interface Promised {
   log?: { id: string; sha256: string };
 }
 
-const STUDY = { runs: 20, seed: 3 };
 const STUDY_EVERY = 25;
 const PAUSE_MS = 100;
 const RECOVERY_S = 300;
@@ -32,7 +33,7 @@ const RECOVERY_S = 300;
 const sha256 = (bytes: Uint8Array) => createHash("sha256").update(bytes).digest("hex");
 
 /** Clients that go on sending, whatever happens, until `allowed` requests have been accepted. */
-function startLoad(backend: Topology, clients: number) {
+function startLoad(backend: Topology, { clients, study }: FaultPlan) {
   const logs = [1, 2, 3].map((seed) => calibrationLog({ routine: "six-face", seed }));
   const load = {
     allowed: 0,
@@ -48,7 +49,7 @@ function startLoad(backend: Topology, clients: number) {
     const bytes = number % STUDY_EVERY === 0 ? undefined : logs[number % logs.length];
     const { status, body } = await (bytes
       ? backend.send("POST", `/v1/logs?serial=unit-${number}&calibrate=true`, bytes)
-      : backend.send("POST", "/v1/jobs", { type: "monte-carlo", options: STUDY }));
+      : backend.send("POST", "/v1/jobs", { type: "monte-carlo", options: study }));
     if (status === 503) load.unavailable++;
     else if (status >= 300) load.wrongAnswers.push(JSON.stringify(body));
     else if (!bytes) load.promised.push({ jobId: body.id, input: "study" });
@@ -91,18 +92,12 @@ async function audit(backend: Topology, promised: Promised[]) {
   return [...broken, ...rows.map(({ line }) => line as string)];
 }
 
-export async function runFaults({
-  queue,
-  workers,
-  clients,
-  rounds,
-  acceptedPerFault,
-  leaseSeconds,
-}: FaultPlan) {
+export async function runFaults(plan: FaultPlan) {
+  const { queue, workers, rounds, acceptedPerFault, leaseSeconds } = plan;
   const backend = await startTopology(queue, workers, { PLUMBLINE_LEASE_SECONDS: String(leaseSeconds) });
   const count = async (rows: string) =>
     Number((await backend.database.query(`SELECT count(*) FROM ${rows}`)).rows[0].count);
-  const { load, stop } = startLoad(backend, clients);
+  const { load, stop } = startLoad(backend, plan);
   try {
     const faults = Array.from({ length: rounds }, () => Object.values(backend.faults)).flat();
     for (const strike of faults) {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { PrismaPg } from "@prisma/adapter-pg";
 import { PrismaClient } from "./generated/client.ts";
 import type { Prisma } from "./generated/client.ts";
@@ -7,12 +8,15 @@ export type Database = PrismaClient;
 /** The database itself, or a transaction in it. */
 export type Transaction = Prisma.TransactionClient;
 
-export const openDatabase = (pool: Pool): Database =>
-  new PrismaClient({
+export function openDatabase(pool: Pool): Database {
+  // Prisma plans each shape of query once, in WebAssembly. Optimizing that code costs a second and 70 MB, for nothing.
+  setFlagsFromString("--wasm-tiering-budget=2000000000");
+  return new PrismaClient({
     adapter: new PrismaPg(pool),
     errorFormat: "minimal",
     transactionOptions: { maxWait: 15_000, timeout: 120_000 },
   });
+}
 
 /** Makes the transactions that name the same subject take turns. */
 export async function takeTurns(transaction: Transaction, subject: string): Promise<void> {
