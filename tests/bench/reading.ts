@@ -59,7 +59,7 @@ try {
   const results = HOURS.map((hours) => {
     const [path, rows] = [join(folder, `${hours}.csv`), hours * 3600 * RATE_HZ];
     writeTable(path, rows);
-    const runs = Array.from({ length: REPEATS }, () =>
+    const runs = Array.from({ length: hours > 1 ? 1 : REPEATS }, () =>
       JSON.parse(execFileSync(process.execPath, [join(bundles, "stdin.mjs"), path], { encoding: "utf8" })),
     );
     if (runs.some(({ samples }) => samples !== rows)) throw new Error("Rows were lost");

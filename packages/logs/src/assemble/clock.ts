@@ -29,6 +29,7 @@ const WRAP_SLACK_STEPS = 50;
 
 /** Undoes, in place, the wraps of a counter that has one of these periods. */
 export function unwrap(values: Float64Array, periods: readonly number[], certain = false): void {
+  if (isIncreasing(values)) return;
   let step: number | undefined;
   for (let i = 0, added = 0, last = -Infinity; i < values.length; i++) {
     const value = values[i];

@@ -1,6 +1,7 @@
-/** The hot loop: one row of a table, with its numbers parsed straight from the bytes. */
+/** Any one row of a table, with its numbers parsed straight from the bytes. */
 import { CR, decodeText, LF } from "../text.ts";
 import { cleanCell, isMissingNumber } from "./cells.ts";
+import { POWERS_OF_TEN } from "./plain-rows.ts";
 
 const TAB = 9;
 const SPACE = 32;
@@ -14,7 +15,6 @@ const LOWER_CASE_BIT = 32;
 
 /** Below this, one more digit still gives an exact integer. */
 const EXACT_MANTISSA = 9e14;
-const POWERS_OF_TEN = Float64Array.from({ length: 64 }, (_, power) => Number(`1e${power}`));
 const LONGEST_QUOTED_CELL = 4096;
 const LONGEST_VALUE = 256;
 

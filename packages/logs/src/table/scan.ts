@@ -4,8 +4,9 @@ import { PlumblineError } from "@plumbline/contracts/errors";
 import { lowerBound } from "@plumbline/geodesy/statistics";
 import { checkLimit } from "../limits.ts";
 import { damageWarnings } from "../parts.ts";
-import { CR, decodeText, LF, lineEnd, nextLine } from "../text.ts";
+import { CR, decodeText, LF, nextLine } from "../text.ts";
 import { isBlank, isComment } from "./open.ts";
+import { parsePlainRow } from "./plain-rows.ts";
 import { RowParser } from "./row-parser.ts";
 import type { Column, Table } from "./table.ts";
 
@@ -23,6 +24,17 @@ const MOST_OTHER_LINES = 2e6;
 /** Memory that is reserved but never written costs nothing. */
 const ROOM_TO_SPARE = 1.5;
 
+/** A table whose rows are seldom plain soon stops trying. */
+const MOST_PLAIN_MISSES = 100;
+
+function copyRow(values: Float64Array, slots: Int32Array[], outputs: Float64Array[], row: number): void {
+  for (let group = 0; group < slots.length; group++) {
+    const from = slots[group];
+    const output = outputs[group];
+    for (let i = 0, at = row * from.length; i < from.length; i++) output[at + i] = values[from[i]];
+  }
+}
+
 class Scanner {
   rows = 0;
   ragged = 0;
@@ -33,6 +45,11 @@ class Scanner {
   readonly breakRows: number[] = [];
   readonly lineOffsets: number[] = [];
   private lineOffset = -1;
+  private plainRows = 0;
+  private plainMisses = 0;
+  private readonly separator: number;
+  /** The decimal mark of every column, or −1. */
+  private readonly mark: number;
   private line: number;
   private capacity: number;
   private readonly parser: RowParser;
@@ -48,7 +65,9 @@ class Scanner {
     const wanted = new Set(groups.flat().map(({ index }) => index));
     const marks = Uint8Array.from([...columns, columns[0]], ({ mark }) => mark);
     const readers = [...columns.map(({ index, read }) => (wanted.has(index) ? read : null)), null];
-    this.parser = new RowParser(separator.charCodeAt(0), marks, readers);
+    this.separator = separator.charCodeAt(0);
+    this.mark = marks.every((mark) => mark === marks[0] && mark !== this.separator) ? marks[0] : -1;
+    this.parser = new RowParser(this.separator, marks, readers);
     this.wanted = wanted.size;
     this.slots = groups.map((group) => Int32Array.from(group, ({ index }) => index));
     this.line = start.line;
@@ -59,7 +78,33 @@ class Scanner {
 
   /** Takes the lines from `at` to `end`, where a line must end. */
   scan(bytes: Uint8Array, at: number, end: number): void {
-    while (at < end) at = this.takeLine(bytes, at);
+    while (at < end) {
+      if (
+        this.plainMisses < MOST_PLAIN_MISSES + this.plainRows &&
+        this.line - this.rows === this.lineOffset
+      ) {
+        const rows = this.rows;
+        at = this.takePlainRows(bytes, at, end);
+        this.plainRows += this.rows - rows;
+        this.line += this.rows - rows;
+        this.plainMisses++;
+      }
+      if (at < end) at = this.takeLine(bytes, at);
+    }
+  }
+
+  /** The hot loop. Returns where the first row that is not plain starts. */
+  private takePlainRows(bytes: Uint8Array, at: number, end: number): number {
+    const { separator, mark, capacity, slots, outputs } = this;
+    const { values } = this.parser;
+    const cells = values.length - 1;
+    while (at < end && this.rows < capacity) {
+      const rowEnd = parsePlainRow(bytes, at, separator, mark, cells, values);
+      if (rowEnd < 0) break;
+      copyRow(values, slots, outputs, this.rows++);
+      at = nextLine(bytes, rowEnd);
+    }
+    return at;
   }
 
   skip(): void {
@@ -106,13 +151,8 @@ class Scanner {
 
   private keep(): void {
     if (this.rows === this.capacity) this.grow();
-    const { rows, slots, outputs } = this;
-    const { values } = this.parser;
-    for (let group = 0; group < slots.length; group++) {
-      const from = slots[group];
-      const output = outputs[group];
-      for (let i = 0, at = rows * from.length; i < from.length; i++) output[at + i] = values[from[i]];
-    }
+    const { rows } = this;
+    copyRow(this.parser.values, this.slots, this.outputs, rows);
     if (this.line - rows !== this.lineOffset) {
       this.lineOffset = this.line - rows;
       this.breakRows.push(rows);
@@ -152,7 +192,7 @@ function scanAll(table: Table, groups: readonly (readonly Column[])[], strict: b
   let ended = length;
   while (ended > table.start.offset && bytes[ended - 1] !== LF && bytes[ended - 1] !== CR) ended--;
   scanner.scan(bytes.subarray(0, ended), table.start.offset, ended);
-  if (lineEnd(bytes, ended) === ended) return scanner;
+  if (ended >= length) return scanner;
   const wholeNumbers = table.columns[table.leastCells - 1].sample.flat().every(Number.isInteger);
   if (!wholeNumbers && endsInMidNumber(bytes)) scanner.skip();
   else {
