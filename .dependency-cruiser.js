@@ -9,7 +9,7 @@ const mayImport = {
   "packages/fusion": ["geodesy", "ekf", "gnss", "logs", "calibration"],
   "packages/simulation": ["geodesy", "ekf", "gnss", "logs", "calibration"],
   "packages/jobs": ["geodesy", "ekf", "gnss", "logs", "calibration", "fusion", "simulation"],
-  "packages/store": [],
+  "packages/store": ["calibration"],
   "packages/client": [],
   "services/api": ["geodesy", "logs", "calibration", "fusion", "simulation", "jobs", "store"],
   "services/worker": ["geodesy", "logs", "calibration", "fusion", "simulation", "jobs", "store"],

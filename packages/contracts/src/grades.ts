@@ -50,6 +50,19 @@ export const GRADES: Record<Grade, SensorSpec> = {
   },
 };
 
+/** The 1σ of what changes between power-ups, as shares of the data sheet's σ. */
+export const POWER_UP_SHARES: Record<ParameterGroup, number> = {
+  accelBias: 0.05,
+  accelScale: 0.03,
+  accelCross: 0.02,
+  gyroBias: 0.05,
+  gyroScale: 0.05,
+  gyroCross: 0.02,
+  gSensitivity: 0.05,
+};
+/** This far from a calibration's temperature, as much again has changed. */
+export const TEMPERATURE_STEP_C = 15;
+
 /** The 1σ of each of the 30 parameters, in the order of `PARAMETERS`. */
 export const parameterSigmas = (spec: Record<ParameterGroup, number>): number[] =>
   PARAMETERS.map(({ group }) => spec[group]);

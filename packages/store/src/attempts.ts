@@ -6,7 +6,7 @@ import type { JobError } from "@plumbline/contracts/routes/jobs";
 import { SOFTWARE_VERSION } from "@plumbline/contracts/version";
 import { adoptBlob } from "./adoption.ts";
 import type { StagedBlob } from "./blobs.ts";
-import { addCalibration } from "./calibrations.ts";
+import { addCalibration, digestOf } from "./calibrations.ts";
 import type { NewCalibration } from "./calibrations.ts";
 import type { Database, Transaction } from "./database.ts";
 import type { Job, Prisma } from "./generated/client.ts";
@@ -51,7 +51,7 @@ async function storeOutcome(transaction: Transaction, jobId: string, outcome: Ou
   const document =
     logIds.length > 0 ? JSON.stringify({ ...JSON.parse(outcome.document), logIds }) : outcome.document;
   await transaction.result.createMany({
-    data: { jobId, format, softwareVersion: SOFTWARE_VERSION, document },
+    data: { jobId, format, softwareVersion: SOFTWARE_VERSION, document, ...digestOf(format, document) },
   });
   for (const [name, blob] of Object.entries(artifacts)) await adoptBlob(transaction, blob, { jobId, name });
   for (const calibration of calibrations) await addCalibration(transaction, calibration);

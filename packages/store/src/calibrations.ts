@@ -1,14 +1,16 @@
+import { briefOf } from "@plumbline/calibration/fleet/brief";
 import type { CalibrationInput } from "@plumbline/contracts/calibration";
-import { flattenParameters, flattenSigmas } from "@plumbline/contracts/parameters";
 import type { Page, PageQuery } from "@plumbline/contracts/routes/common";
 import { SOFTWARE_VERSION } from "@plumbline/contracts/version";
-import { optionsText, takeTurns } from "./database.ts";
+import { optionsText } from "./database.ts";
 import type { Database, Transaction } from "./database.ts";
 import { ensureDevice } from "./devices.ts";
-import type { Calibration, Prisma } from "./generated/client.ts";
+import type { Calibration } from "./generated/client.ts";
+import { changeHistory, compareAround, idsInForce, NEWEST_FIRST, USABLE } from "./history.ts";
 import { readPage } from "./pages.ts";
 
 export type CalibrationRow = Calibration;
+export type BriefRow = Omit<Calibration, "document">;
 
 export interface NewCalibration {
   serial: string;
@@ -17,60 +19,48 @@ export interface NewCalibration {
   logId?: string;
   jobId?: string;
   options?: object;
+  note?: string;
 }
 
-const NEWEST_FIRST: Prisma.CalibrationOrderByWithRelationInput[] = [{ recordedAt: "desc" }, { id: "desc" }];
-
-/** The latest good calibration, else the latest partial one. A rejected one is never in force. */
-function inForce(db: Transaction, serial: string, at?: Date): Promise<CalibrationRow | null> {
-  return db.calibration.findFirst({
-    where: { serial, withdrawnAt: null, verdict: { not: "rejected" }, recordedAt: { lte: at } },
-    // The enum sorts good before partial.
-    orderBy: [{ verdict: "asc" }, ...NEWEST_FIRST],
-  });
-}
-
-/** Copies what the history now says to the device's row. Every change to a history ends with this. */
-export async function refreshDevice(transaction: Transaction, serial: string): Promise<void> {
-  await takeTurns(transaction, `device ${serial}`);
-  const current = await inForce(transaction, serial);
-  const latest = await transaction.calibration.findFirst({
-    where: { serial, withdrawnAt: null },
-    orderBy: NEWEST_FIRST,
-    select: { verdict: true },
-  });
-  await transaction.device.updateMany({
-    where: { serial },
-    data: {
-      calibrationId: current?.id ?? null,
-      calibratedAt: current?.recordedAt ?? null,
-      verdict: latest?.verdict ?? null,
-    },
-  });
+/** What a job's result keeps beside its document, if that is a calibration. */
+export function digestOf(format: string, document: string): Partial<Pick<Calibration, "verdict" | "brief">> {
+  if (!format.startsWith("plumbline.calibration/")) return {};
+  const brief = briefOf(JSON.parse(document) as CalibrationInput);
+  return { verdict: brief.verdict, brief: JSON.stringify(brief) };
 }
 
 /** Adds to a device's history, and gives the new id. */
-export async function addCalibration(
+export function addCalibration(
   transaction: Transaction,
   { document, options = {}, ...origin }: NewCalibration,
 ): Promise<string> {
-  await ensureDevice(transaction, origin.serial);
-  const { id } = await transaction.calibration.create({
-    select: { id: true },
-    data: {
-      ...origin,
-      verdict: document.verdict ?? "good",
-      format: document.format,
-      softwareVersion: SOFTWARE_VERSION,
-      options: optionsText(options),
-      document: JSON.stringify(document),
-      values: flattenParameters(document),
-      sigmas: flattenSigmas(document),
-      temperatureC: document.temperatureC,
-    },
+  const { verdict = "good", format, temperatureC } = document;
+  return changeHistory(transaction, origin.serial, async () => {
+    await ensureDevice(transaction, origin.serial);
+    const entry = await transaction.calibration.create({
+      omit: { document: true },
+      data: {
+        ...origin,
+        verdict,
+        format,
+        softwareVersion: SOFTWARE_VERSION,
+        options: optionsText(options),
+        document: JSON.stringify(document),
+        brief: JSON.stringify(briefOf(document)),
+        temperatureC,
+      },
+    });
+    if (verdict !== "rejected") await compareAround(transaction, entry, "added");
+    return entry.id;
   });
-  await refreshDevice(transaction, origin.serial);
-  return id;
+}
+
+async function endPins(
+  transaction: Transaction,
+  where: { serial: string; calibrationId?: string },
+  now: Date,
+): Promise<void> {
+  await transaction.pin.updateMany({ where: { ...where, unpinnedAt: null }, data: { unpinnedAt: now } });
 }
 
 export class Calibrations {
@@ -80,9 +70,17 @@ export class Calibrations {
     return this.db.calibration.findUnique({ where: { id } });
   }
 
-  /** Now, or among those recorded up to `at`. */
-  inForce(serial: string, at?: Date): Promise<CalibrationRow | null> {
-    return inForce(this.db, serial, at);
+  /** Now, or at a time. */
+  async inForce(serial: string, at?: Date): Promise<CalibrationRow | null> {
+    const id = (await idsInForce(this.db, [serial], at)).get(serial);
+    return id === undefined ? null : this.find(id);
+  }
+
+  /** By serial, for those that have one. */
+  async manyInForce(serials: string[], at?: Date): Promise<Map<string, BriefRow>> {
+    const ids = [...(await idsInForce(this.db, serials, at)).values()];
+    const rows = await this.db.calibration.findMany({ where: { id: { in: ids } }, omit: { document: true } });
+    return new Map(rows.map((row) => [row.serial, row]));
   }
 
   history(serial: string, query: PageQuery): Promise<Page<CalibrationRow>> {
@@ -97,5 +95,57 @@ export class Calibrations {
           ...(after && { cursor: { id: after }, skip: 1 }),
         }),
     );
+  }
+
+  /** The latest that are neither rejected nor withdrawn, oldest first. */
+  async usable(serial: string, take: number): Promise<BriefRow[]> {
+    const where = { serial, ...USABLE };
+    const rows = await this.db.calibration.findMany({
+      where,
+      orderBy: NEWEST_FIRST,
+      take,
+      omit: { document: true },
+    });
+    return rows.reverse();
+  }
+
+  add(calibration: NewCalibration): Promise<string> {
+    return this.db.$transaction((transaction) => addCalibration(transaction, calibration));
+  }
+
+  /** Keeps it in force from now on, whatever follows. False if it is rejected or withdrawn. */
+  pin({ id, serial }: BriefRow): Promise<boolean> {
+    return this.change(serial, async (transaction) => {
+      if ((await transaction.calibration.count({ where: { id, ...USABLE } })) === 0) return false;
+      const now = new Date();
+      await endPins(transaction, { serial }, now);
+      await transaction.pin.createMany({ data: { serial, calibrationId: id, pinnedAt: now } });
+      return true;
+    });
+  }
+
+  unpin(serial: string): Promise<void> {
+    return this.change(serial, (transaction) => endPins(transaction, { serial }, new Date()));
+  }
+
+  /** It stays in the history, but is in force at no time. */
+  withdraw(entry: BriefRow, withdrawnReason?: string): Promise<void> {
+    const { id, serial } = entry;
+    return this.change(serial, async (transaction) => {
+      const withdrawnAt = new Date();
+      await transaction.calibration.updateMany({
+        where: { id, withdrawnAt: null },
+        data: { withdrawnAt, withdrawnReason },
+      });
+      await endPins(transaction, { serial, calibrationId: id }, withdrawnAt);
+      await compareAround(transaction, entry, "withdrawn");
+    });
+  }
+
+  private change<Result>(
+    serial: string,
+    work: (transaction: Transaction) => Promise<Result>,
+  ): Promise<Result> {
+    return this.db.$transaction((transaction) => changeHistory(transaction, serial, () => work(transaction)));
   }
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { Logger } from "pino";
 import { Attempts } from "./attempts.ts";
+import { Batches } from "./batches.ts";
 import { Blobs } from "./blobs.ts";
 import { Calibrations } from "./calibrations.ts";
 import { openDatabase } from "./database.ts";
@@ -56,6 +57,7 @@ export class Store {
   readonly attempts: Attempts;
   readonly devices: Devices;
   readonly calibrations: Calibrations;
+  readonly batches: Batches;
   readonly keys: Keys;
   readonly health: Health;
   readonly notices: Notices;
@@ -90,6 +92,7 @@ export class Store {
     this.attempts = new Attempts(db, pool, queue);
     this.devices = new Devices(db);
     this.calibrations = new Calibrations(db);
+    this.batches = new Batches(db, queue);
     this.keys = new Keys(db, pool);
     this.health = new Health(pool, queue, this.blobs);
   }

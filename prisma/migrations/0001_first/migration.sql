@@ -24,6 +24,8 @@ CREATE TABLE "devices" (
     "calibrationId" TEXT,
     "calibratedAt" TIMESTAMPTZ(3),
     "verdict" "Verdict",
+    "changed" BOOLEAN NOT NULL DEFAULT false,
+    "pinned" BOOLEAN NOT NULL DEFAULT false,
 
     CONSTRAINT "devices_pkey" PRIMARY KEY ("serial")
 );
@@ -97,6 +99,8 @@ CREATE TABLE "results" (
     "format" TEXT NOT NULL,
     "softwareVersion" TEXT NOT NULL,
     "document" TEXT NOT NULL,
+    "verdict" "Verdict",
+    "brief" TEXT,
 
     CONSTRAINT "results_pkey" PRIMARY KEY ("jobId")
 );
@@ -112,10 +116,9 @@ CREATE TABLE "calibrations" (
     "softwareVersion" TEXT NOT NULL,
     "options" TEXT NOT NULL,
     "document" TEXT NOT NULL,
-    "values" DOUBLE PRECISION[],
-    "sigmas" DOUBLE PRECISION[],
+    "brief" TEXT NOT NULL,
     "temperatureC" DOUBLE PRECISION,
-    "changes" TEXT,
+    "comparison" TEXT,
     "note" TEXT,
     "recordedAt" TIMESTAMPTZ(3) NOT NULL,
     "createdAt" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
@@ -179,6 +182,9 @@ CREATE INDEX "devices_model_serial_idx" ON "devices"("model", "serial");
 
 -- CreateIndex
 CREATE INDEX "devices_verdict_serial_idx" ON "devices"("verdict", "serial");
+
+-- CreateIndex
+CREATE INDEX "devices_changed_serial_idx" ON "devices"("changed", "serial");
 
 -- CreateIndex
 CREATE INDEX "devices_calibratedAt_idx" ON "devices"("calibratedAt");

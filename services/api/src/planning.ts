@@ -19,17 +19,17 @@ export interface JobWish {
   requestId: string;
 }
 
-function checkLogCount(name: string, { min, max }: JobType["logs"], logIds: string[]): void {
+export function checkLogCount(subject: string, { min, max }: JobType["logs"], logIds: string[]): void {
   const refuse = (message: string): never => {
     throw new PlumblineError("bad-option", message, { option: "logIds" });
   };
   const wanted = min === max ? `${min}` : `${min} to ${max}`;
   if (logIds.length < min || logIds.length > max)
-    refuse(`A job of the type ${name} takes ${wanted} "logIds", but has ${logIds.length}.`);
+    refuse(`${subject} takes ${wanted} "logIds", but has ${logIds.length}.`);
   if (new Set(logIds).size < logIds.length) refuse(`"logIds" names a log twice. Name each once.`);
 }
 
-async function findLogs(store: Store, ids: string[]): Promise<LogWithContent[]> {
+export async function findLogs(store: Store, ids: string[]): Promise<LogWithContent[]> {
   const logs = await store.logs.withContent(ids);
   return ids.map((id) => found(logs.get(id), "log", id));
 }
@@ -67,7 +67,7 @@ async function chooseCalibration(
 export async function planJob(store: Store, wish: JobWish): Promise<NewJob> {
   const { type: name, logIds = [], requestId } = wish;
   const type: JobType = JOB_TYPES[name];
-  checkLogCount(name, type.logs, logIds);
+  checkLogCount(`A job of the type ${name}`, type.logs, logIds);
   const given = checkOptions(type.options, wish.options ?? {}) as Record<string, string | undefined>;
   const logs = await findLogs(store, logIds);
   const gyroLogs = await findLogs(store, given.gyroLogId === undefined ? [] : [given.gyroLogId]);
@@ -85,14 +85,21 @@ export async function planJob(store: Store, wish: JobWish): Promise<NewJob> {
   return { type: name, lane: "main", logIds, options, requestId };
 }
 
-/** Refuses before `count` more jobs would pass the limit. */
-export async function checkRoomInQueue({ store, settings }: Context, count = 1): Promise<void> {
-  if ((await store.jobs.countQueued()) + count > settings.maxQueuedJobs)
-    throw new HttpError(
-      429,
-      "queue-full",
-      `The limit of ${settings.maxQueuedJobs} queued jobs is reached. Wait for some to finish, add workers, or raise PLUMBLINE_MAX_QUEUED_JOBS.`,
-    );
+/** Gives the function that refuses before `count` more jobs would pass the limit. */
+export async function roomChecker({ store, settings }: Context): Promise<(count: number) => void> {
+  const queued = await store.jobs.countQueued();
+  return (count) => {
+    if (queued + count > settings.maxQueuedJobs)
+      throw new HttpError(
+        429,
+        "queue-full",
+        `The limit of ${settings.maxQueuedJobs} queued jobs is reached. Wait for some to finish, add workers, or raise PLUMBLINE_MAX_QUEUED_JOBS.`,
+      );
+  };
+}
+
+export async function checkRoomInQueue(context: Context, count = 1): Promise<void> {
+  (await roomChecker(context))(count);
 }
 
 export async function submitJob(context: Context, wish: JobWish): Promise<JobRow> {

@@ -33,7 +33,7 @@ function rowsOf({ calibration }: Source): Row[] {
 }
 
 /** A spreadsheet runs a cell that starts like a formula, even in quotes, unless an apostrophe comes first. */
-function textCell(text: string): string {
+export function textCell(text: string): string {
   const printable = text.replace(/\p{Cc}/gu, " ");
   const inert = /^\s*[=+\-@]/.test(printable) ? `'${printable}` : printable;
   return /^[\w.-]*$/.test(inert) ? inert : `"${inert.replaceAll('"', '""')}"`;

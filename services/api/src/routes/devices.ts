@@ -1,44 +1,34 @@
-import { mapPage, pageOf, PageQuery, SerialParams } from "@plumbline/contracts/routes/common";
-import { Device, DeviceCalibration, InForceQuery } from "@plumbline/contracts/routes/devices";
-import type { CalibrationRow } from "@plumbline/store/calibrations";
-import { parseOptions } from "@plumbline/store/database";
+import { parameterSeries } from "@plumbline/calibration/fleet/history";
+import type { Brief } from "@plumbline/calibration/fleet/brief";
+import { mapPage, MAX_PAGE_SIZE, pageOf, SerialParams } from "@plumbline/contracts/routes/common";
+import {
+  CalibrationParams,
+  Device,
+  DeviceDetails,
+  DeviceFilter,
+  ParameterHistory,
+} from "@plumbline/contracts/routes/devices";
 import type { DeviceRow } from "@plumbline/store/devices";
+import { parseComparison } from "@plumbline/store/history";
 import type { Routes } from "../context.ts";
+import { calibrationOf } from "../history.ts";
 import { found, HttpError } from "../problems.ts";
-import { parseMoment } from "../validation.ts";
+import { checkSerial } from "../validation.ts";
 
 const tags = ["devices"];
 
 const presentDevice = ({ calibratedAt, createdAt, ...device }: DeviceRow): Device => ({
   ...device,
-  changed: false,
-  pinned: false,
   calibratedAt: calibratedAt?.toISOString() ?? null,
   createdAt: createdAt.toISOString(),
 });
 
-function presentCalibration({
-  id,
-  serial,
-  logId,
-  jobId,
-  softwareVersion,
-  ...row
-}: CalibrationRow): DeviceCalibration {
-  return {
-    ...(JSON.parse(row.document) as DeviceCalibration),
-    id,
-    serial,
-    logId,
-    jobId,
-    options: parseOptions(row.options),
-    softwareVersion,
-    recordedAt: row.recordedAt.toISOString(),
-    createdAt: row.createdAt.toISOString(),
-  };
-}
+export const deviceRoutes: Routes = (api, { store }) => {
+  const { devices, calibrations } = store;
+  const deviceOf = async (serial: string): Promise<Device> =>
+    presentDevice(found(await devices.find(serial), "device", serial));
+  const oneDevice = { tags, params: SerialParams, response: { 200: Device } };
 
-export const deviceRoutes: Routes = (api, { store: { devices, calibrations } }) => {
   api.get(
     "/v1/devices",
     {
@@ -46,8 +36,8 @@ export const deviceRoutes: Routes = (api, { store: { devices, calibrations } }) 
       schema: {
         operationId: "listDevices",
         tags,
-        summary: "List devices by serial",
-        querystring: PageQuery,
+        summary: "Search and list devices, in the order of their serials",
+        querystring: DeviceFilter,
         response: { 200: pageOf(Device) },
       },
     },
@@ -56,57 +46,99 @@ export const deviceRoutes: Routes = (api, { store: { devices, calibrations } }) 
 
   api.get(
     "/v1/devices/:serial",
+    { config: { access: "read" }, schema: { ...oneDevice, operationId: "getDevice", summary: "A device" } },
+    ({ params: { serial } }) => deviceOf(serial),
+  );
+
+  api.patch(
+    "/v1/devices/:serial",
     {
-      config: { access: "read" },
+      config: { access: "write" },
       schema: {
-        operationId: "getDevice",
-        tags,
-        summary: "A device",
-        params: SerialParams,
-        response: { 200: Device },
+        ...oneDevice,
+        operationId: "updateDevice",
+        summary: "Change the details that are given",
+        body: DeviceDetails,
       },
     },
-    async ({ params: { serial } }) => presentDevice(found(await devices.find(serial), "device", serial)),
+    async ({ params: { serial }, body }) =>
+      presentDevice(found(await devices.update(serial, body), "device", serial)),
+  );
+
+  api.put(
+    "/v1/devices/:serial",
+    {
+      config: { access: "write" },
+      schema: {
+        ...oneDevice,
+        operationId: "putDevice",
+        summary: "Register a device, or replace all its details",
+        body: DeviceDetails,
+      },
+    },
+    async ({ params: { serial }, body }) => presentDevice(await devices.put(checkSerial(serial), body)),
   );
 
   api.get(
-    "/v1/devices/:serial/calibrations",
+    "/v1/devices/:serial/parameters",
     {
       config: { access: "read" },
       schema: {
-        operationId: "listCalibrations",
+        operationId: "getParameterHistory",
         tags,
-        summary: "A device's history, the latest recording first",
+        summary: "Each parameter and its σ over time",
         params: SerialParams,
-        querystring: PageQuery,
-        response: { 200: pageOf(DeviceCalibration) },
+        response: { 200: ParameterHistory },
       },
     },
-    async ({ params: { serial }, query }) => {
-      found(await devices.find(serial), "device", serial);
-      return mapPage(await calibrations.history(serial, query), presentCalibration);
+    async ({ params: { serial } }) => {
+      await deviceOf(serial);
+      const rows = await calibrations.usable(serial, MAX_PAGE_SIZE);
+      return {
+        serial,
+        calibrations: rows.map(({ id, recordedAt, verdict, temperatureC, comparison }) => ({
+          id,
+          recordedAt: recordedAt.toISOString(),
+          verdict,
+          temperatureC,
+          changed: parseComparison(comparison)?.changes.map(({ parameter }) => parameter) ?? [],
+        })),
+        ...parameterSeries(rows.map(({ brief }) => JSON.parse(brief) as Brief)),
+      };
     },
   );
 
-  api.get(
-    "/v1/devices/:serial/calibration",
+  api.post(
+    "/v1/devices/:serial/calibrations/:id/pin",
     {
-      config: { access: "read" },
+      config: { access: "write" },
       schema: {
-        operationId: "getCalibration",
-        tags,
-        summary: "The calibration in force",
-        params: SerialParams,
-        querystring: InForceQuery,
-        response: { 200: DeviceCalibration },
+        ...oneDevice,
+        operationId: "pinCalibration",
+        summary: "Keep this calibration in force, whatever follows it",
+        params: CalibrationParams,
       },
     },
-    async ({ params: { serial }, query: { at } }) => {
-      const row = await calibrations.inForce(serial, at === undefined ? undefined : parseMoment(at, "at"));
-      if (row) return presentCalibration(row);
-      found(await devices.find(serial), "device", serial);
-      const message = `No calibration is in force for ${JSON.stringify(serial)}. Upload a log of it with calibrate=true.`;
-      throw new HttpError(404, "no-calibration", message);
+    async ({ params }) => {
+      if (await calibrations.pin(await calibrationOf(store, params))) return deviceOf(params.serial);
+      const message = "A rejected or withdrawn calibration is never in force. Pin another one.";
+      throw new HttpError(409, "calibration-unusable", message);
+    },
+  );
+
+  api.delete(
+    "/v1/devices/:serial/pin",
+    {
+      config: { access: "write" },
+      schema: {
+        ...oneDevice,
+        operationId: "unpinCalibration",
+        summary: "Put the latest good calibration in force again",
+      },
+    },
+    async ({ params: { serial } }) => {
+      await calibrations.unpin(serial);
+      return deviceOf(serial);
     },
   );
 };

@@ -1,4 +1,6 @@
 import type { Routes } from "../context.ts";
+import { batchRoutes } from "./batches.ts";
+import { calibrationRoutes } from "./calibrations.ts";
 import { deviceRoutes } from "./devices.ts";
 import { healthRoutes } from "./health.ts";
 import { jobRoutes } from "./jobs.ts";
@@ -13,5 +15,7 @@ export const ROUTES: Routes[] = [
   jobRoutes,
   trajectoryRoutes,
   deviceRoutes,
+  calibrationRoutes,
+  batchRoutes,
   healthRoutes,
 ];

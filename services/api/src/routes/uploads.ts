@@ -1,4 +1,5 @@
 import multipart from "@fastify/multipart";
+import { parseMoment } from "@plumbline/contracts/moment";
 import { pickOptions } from "@plumbline/contracts/options";
 import { LogOptions, Upload, UploadQuery } from "@plumbline/contracts/routes/logs";
 import type { NewLog } from "@plumbline/store/logs";
@@ -6,7 +7,7 @@ import type { Routes } from "../context.ts";
 import { BINARY } from "../openapi.ts";
 import { checkRoomInQueue, planJob } from "../planning.ts";
 import { FORM_OVERHEAD_BYTES, receiveFile } from "../upload.ts";
-import { checkSerial, checkTextFields, parseMoment } from "../validation.ts";
+import { checkSerial, checkTextFields } from "../validation.ts";
 
 const MOST_FORM_FIELDS = 64;
 

@@ -1,0 +1,66 @@
+/** Whether a sensor has changed between two calibrations, or was only measured and switched on again. */
+import { GRADES, POWER_UP_SHARES, TEMPERATURE_STEP_C } from "@plumbline/contracts/grades";
+import { PARAMETERS } from "@plumbline/contracts/parameters";
+import type { ParameterGroup } from "@plumbline/contracts/parameters";
+import type { Comparison } from "@plumbline/contracts/routes/devices";
+import type { Brief } from "./brief.ts";
+import { estimatesOf } from "./estimates.ts";
+
+/** By chance, one of 30 normal differences passes this in one comparison of 500. */
+const ALLOWED_SIGMAS = 4;
+/** A missing σ means a typical field calibration's, as a share of the data sheet's. */
+const TYPICAL_SIGMA_SHARE = 0.02;
+
+const assumedGravity = ({ warnings = [] }: Brief): boolean =>
+  warnings.some(({ code }) => code === "gravity-assumed");
+
+/** A calibration that was not told its gravity has the error of that guess in its accelerometer's scale. */
+function gravityDoubt(before: Brief, after: Brief): number {
+  const guessed = assumedGravity(before) || assumedGravity(after);
+  return guessed && before.gravity && after.gravity ? Math.abs(after.gravity / before.gravity - 1) : 0;
+}
+
+/** Whether the logs had passed through the same correction, if through any. */
+function sameAutopilotCorrection({ autopilot: before }: Brief, { autopilot: after }: Brief): boolean {
+  if (!before || !after) return !before && !after;
+  return Object.entries(after.parameters).every(([name, value]) => before.parameters[name] === value);
+}
+
+function messageOf(changed: string[], compared: number, before: Brief, after: Brief): string {
+  const sentences = [
+    changed.length > 0
+      ? `Since the calibration before, ${changed.join(", ")} moved further than their σ and power-up variation allow.`
+      : `The ${compared} parameters that both calibrations observed agree within their σ and power-up variation.`,
+  ];
+  if (!before.counts !== !after.counts)
+    sentences.push("Only one of the two logs is in counts, so biases and scales were not compared.");
+  if (changed.length > 0 && !sameAutopilotCorrection(before, after))
+    sentences.push("The autopilot's own correction differs between the two logs, which may be the cause.");
+  return sentences.join(" ");
+}
+
+export function compareCalibrations(before: Brief, after: Brief): Omit<Comparison, "previousId"> {
+  const { grade = before.grade ?? "consumer", counts = null } = after;
+  const temperatureChangeC =
+    before.temperatureC != null && after.temperatureC != null
+      ? +(after.temperatureC - before.temperatureC).toFixed(2)
+      : null;
+  const warming = 1 + Math.abs(temperatureChangeC ?? 0) / TEMPERATURE_STEP_C;
+  // A tactical data sheet quotes what changes between power-ups; the others quote the spread between units.
+  const powerUpSigma = (group: ParameterGroup): number =>
+    warming * GRADES[grade][group] * (grade === "tactical" ? 1 : POWER_UP_SHARES[group]);
+
+  const [earlier, later] = [before, after].map((calibration) => estimatesOf(calibration, counts));
+  const pairs = PARAMETERS.flatMap(({ name, group }, i) => {
+    const [from, to] = [earlier[i], later[i]];
+    const typical = TYPICAL_SIGMA_SHARE * GRADES[grade][group];
+    if (!from || !to || typical === 0) return [];
+    const sigma = Math.hypot(from.sigma ?? typical, to.sigma ?? typical, powerUpSigma(group));
+    const allowed = ALLOWED_SIGMAS * sigma + (group === "accelScale" ? gravityDoubt(before, after) : 0);
+    return { parameter: name, before: from.value, after: to.value, allowed };
+  });
+  const changes = pairs.filter((pair) => Math.abs(pair.after - pair.before) > pair.allowed);
+  const changed = changes.map(({ parameter }) => parameter);
+  const message = messageOf(changed, pairs.length, before, after);
+  return { temperatureChangeC, compared: pairs.length, changes, message };
+}
