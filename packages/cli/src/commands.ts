@@ -33,6 +33,7 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   worker: () => import("./commands/worker.ts"),
 
   // Its clients
+  upload: () => import("./commands/upload.ts"),
 
   // Its upkeep
 };
