@@ -16,7 +16,6 @@ const QUANTITIES = [
 const AID_NAMES: Partial<Record<string, string>> = {
   gnss: "GNSS position",
   gnssVelocity: "GNSS velocity",
-  pseudorange: "Pseudorange",
   rangeRate: "Range rate",
   zupt: "Zero velocity",
   zeroRate: "Zero turn rate",
@@ -92,12 +91,12 @@ function findingsTable(summary: FusionSummary): string {
   return table(rows, 2);
 }
 
-function aidsTable({ aids }: FusionSummary): string {
+function aidsTable({ aids, coupling }: FusionSummary): string {
   const order = Object.keys(AID_NAMES);
   const rows = Object.entries(aids)
     .sort(([a], [b]) => order.indexOf(a) - order.indexOf(b))
     .map(([name, { used, downweighted, rejected, nis }]) => [
-      AID_NAMES[name] ?? name,
+      name === "gnss" && coupling === "tight" ? "Pseudorange" : (AID_NAMES[name] ?? name),
       `${used}`,
       `${downweighted}`,
       `${rejected}`,

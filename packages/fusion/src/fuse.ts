@@ -4,8 +4,9 @@ import { PlumblineError } from "@plumbline/contracts/errors";
 import type { FuseOptions, FusionSummary } from "@plumbline/contracts/fusion";
 import type { GnssSeries, Recording } from "@plumbline/logs/recording";
 import type { Drive, Places } from "./drive.ts";
-import { fixSource, REJECTED, USED } from "./pass/fix-source.ts";
+import { REJECTED, USED } from "./pass/fix-source.ts";
 import { prepare } from "./prepare.ts";
+import { couple } from "./raw/coupling.ts";
 import { compare, scoreOutages } from "./score.ts";
 import { indicesWhere, pick } from "./series.ts";
 import { solve } from "./solve.ts";
@@ -37,12 +38,15 @@ export function fuse(
   const { calibration, calibrationName = "given" } = inputs;
   const { outages = [], point = "imu" } = options;
   const reference = referenceOf(inputs);
-  const prepared = prepare(recording, options, calibration, (share) => onProgress(PREPARATION_SHARE * share));
+  const coupled = couple(recording, options);
+  const prepared = prepare(coupled.recording, options, calibration, (share) =>
+    onProgress(PREPARATION_SHARE * share),
+  );
   const { fixes } = prepared.survey;
-  const loose = fixSource(fixes, prepared.tuning.noise);
+  const gnss = coupled.sourceFor(prepared, outages);
   // Even without its aid, GNSS must give the start and the heading.
   const aided = options.aids?.includes("gnss") ?? true;
-  const source = aided ? loose : endingAt(loose, prepared.alignedS);
+  const source = aided ? gnss : endingAt(gnss, prepared.alignedS);
   const solution = solve(prepared, source, options, (share) =>
     onProgress(PREPARATION_SHARE + (0.95 - PREPARATION_SHARE) * share),
   );
@@ -55,7 +59,7 @@ export function fuse(
   const scores = scoreOutages(outages, comparison?.series);
   const summary: FusionSummary = {
     format: "plumbline.fusion/1",
-    coupling: "loose",
+    coupling: coupled.coupling,
     point,
     smoothed: !options.forwardOnly,
     ...findings,
@@ -66,13 +70,13 @@ export function fuse(
     ...(comparison && { errors: comparison.statistics }),
     ...scores,
     warnings: [
-      ...recording.warnings,
+      ...coupled.recording.warnings,
       ...prepared.warnings,
-      ...cautionsOf(prepared, findings, loose.jumps),
+      ...cautionsOf(prepared, findings, gnss.jumps),
       ...unscored(findings, scores.outages, reference && !comparison),
     ],
   };
-  const withStatus = (status: number): Places => placesOf(fixes, (i) => loose.outcomes[i] === status);
+  const withStatus = (status: number): Places => placesOf(fixes, (i) => gnss.outcomes[i] === status);
   const drive: Drive = {
     trajectory: evenRows(solution.steps),
     fixes: {

@@ -9,7 +9,7 @@ import { SIGNALS } from "@plumbline/gnss/signals";
 import { learnSettings } from "@plumbline/gnss/single-point";
 import { openSky } from "@plumbline/gnss/sky";
 import type { GnssSeries, Recording } from "@plumbline/logs/recording";
-import { solveFixes } from "./raw/fixes.ts";
+import { requireFixes, solveFixes } from "./raw/fixes.ts";
 
 export interface Spp {
   summary: SppSummary;
@@ -36,7 +36,9 @@ export function spp(recording: Recording, options: SppOptions = {}, onProgress?:
       ranges[system] = (ranges[system] ?? 0) + 1;
   };
   const settings = learnSettings(sky, options.elevationMask);
-  const { fixes, failures, warnings } = solveFixes(sky, settings, onFix, onProgress);
+  const solved = solveFixes(sky, settings, onFix, onProgress);
+  const fixes = requireFixes(solved);
+  const { failures, warnings } = solved;
 
   const [firstLonRad] = fixes.lonRad;
   const lonRad = firstLonRad + median(fixes.lonRad.map((lon) => wrapAngle(lon - firstLonRad)));

@@ -7,9 +7,9 @@ import { requireImu } from "@plumbline/logs/imu";
 import type { Recording } from "@plumbline/logs/recording";
 import { referenceOf } from "./fuse.ts";
 import type { FusionInputs } from "./fuse.ts";
-import { fixSource } from "./pass/fix-source.ts";
 import { prepare } from "./prepare.ts";
 import type { Prepared } from "./prepare.ts";
+import { couple } from "./raw/coupling.ts";
 import { compare } from "./score.ts";
 import { solve } from "./solve.ts";
 import type { Solution } from "./solve.ts";
@@ -21,37 +21,39 @@ const CYCLE_S = 180;
 const OUTAGE_S = 60;
 const SILENT: OnProgress = () => {};
 
+type Cut = Prepared & { outages: number[][] };
 type Case = Omit<Study["rows"][number], "errors">;
 
 /** The rows of tables 6.2 and 6.3 in Yaman (2017), against a reference or else the smoothed solution with all there is. */
 export function study(
-  recording: Recording,
+  logged: Recording,
   options: FuseOptions = {},
   inputs: FusionInputs = {},
   onProgress = SILENT,
 ): Study {
   const { calibration } = inputs;
   const reference = referenceOf(inputs);
+  const { recording, sourceFor } = couple(logged, options);
   // Without its calibration, a log in counts still takes the counts' scale from it.
   const raw = calibration
     ? { ...recording, imu: { ...recording.imu!, ...uncorrectedImu(requireImu(recording), calibration) } }
     : recording;
-  const preparations = new Map<string, Prepared>();
-  const prepared = (calibrated: boolean, outages: number[][]): Prepared => {
+  const preparations = new Map<string, Cut>();
+  const prepared = (calibrated: boolean, outages: number[][]): Cut => {
     const key = `${calibrated} ${outages.length}`;
     const all = { ...options, aids: undefined, outages };
     if (!preparations.has(key))
-      preparations.set(
-        key,
-        calibrated ? prepare(recording, all, calibration, SILENT) : prepare(raw, all, undefined, SILENT),
-      );
+      preparations.set(key, {
+        ...(calibrated ? prepare(recording, all, calibration, SILENT) : prepare(raw, all, undefined, SILENT)),
+        outages,
+      });
     return preparations.get(key)!;
   };
-  const run = (from: Prepared, constraints: boolean, lastFixS: number, forwardOnly?: boolean): Solution => {
+  const run = (from: Cut, constraints: boolean, lastFixS: number, forwardOnly?: boolean): Solution => {
     const aids: AidName[] = constraints ? (options.aids ?? ["zupt", "nhc"]) : [];
     return solve(
       from,
-      endingAt(fixSource(from.survey.fixes, from.tuning.noise), lastFixS),
+      endingAt(sourceFor(from, from.outages), lastFixS),
       { ...options, aids, forwardOnly },
       SILENT,
     );

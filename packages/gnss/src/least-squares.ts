@@ -22,6 +22,8 @@ export interface Fit {
 const SINGULAR = 1e-10;
 /** The normal deviate that one sound epoch in a thousand exceeds. */
 const FALSE_ALARM_DEVIATE = 3.09;
+/** Telling which row is faulty takes two more rows than unknowns. */
+const REDUNDANCY_TO_EXCLUDE = 2;
 
 /** Null when the rows do not determine the unknowns. */
 export function fitRows(rows: readonly Row[]): Fit | null {
@@ -79,18 +81,33 @@ export function chiSquareAt(deviate: number, freedom: number): number {
 export const isConsistent = ({ chiSquare, redundancy }: Fit): boolean =>
   redundancy === 0 || chiSquare <= chiSquareAt(FALSE_ALARM_DEVIATE, redundancy);
 
+/** Which rows may be faulty: any, or only those that measure too much. */
+export type Suspects = "any" | "too-large";
+
 /** The index of the row whose removal would improve the fit most. */
-export function mostSuspect({ rows, solution, covariance }: Fit): number {
+export function mostSuspect({ rows, solution, covariance }: Fit, suspects: Suspects = "any"): number {
   const gains = rows.map(({ slopes, residual, variance }) => {
     const explained = inner(
       slopes,
       slopes.map((_, i) => inner(slopes, covariance, i * slopes.length)),
     );
+    const excess = residual - inner(slopes, solution);
     // A row that alone determines an unknown has no residual to judge it by.
     const left = variance - explained;
-    return left > 1e-9 * variance ? (residual - inner(slopes, solution)) ** 2 / left : 0;
+    return left > 1e-9 * variance && (suspects === "any" || excess > 0) ? excess ** 2 / left : 0;
   });
   return gains.indexOf(Math.max(...gains));
 }
 
-export const withoutMostSuspect = (fit: Fit): Fit | null => fitRows(fit.rows.toSpliced(mostSuspect(fit), 1));
+export const withoutMostSuspect = (fit: Fit, suspects?: Suspects): Fit | null =>
+  fitRows(fit.rows.toSpliced(mostSuspect(fit, suspects), 1));
+
+export const hasFaultToExclude = (fit: Fit): boolean =>
+  fit.redundancy >= REDUNDANCY_TO_EXCLUDE && !isConsistent(fit);
+
+/** Leaves out one suspect row after another, until the rest agree or are too few to judge. */
+export function withoutFaults(whole: Fit, suspects?: Suspects): Fit | null {
+  let fit: Fit | null = whole;
+  while (fit && hasFaultToExclude(fit)) fit = withoutMostSuspect(fit, suspects);
+  return fit;
+}

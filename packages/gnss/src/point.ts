@@ -3,11 +3,12 @@ import { add, norm, scale, vec3 } from "@plumbline/geodesy/vectors";
 import type { Vec3 } from "@plumbline/geodesy/vectors";
 import { displaced, geodeticFromEcef } from "@plumbline/geodesy/wgs84";
 import type { Geodetic } from "@plumbline/geodesy/wgs84";
-import { fitRows, isConsistent, mostSuspect, withoutMostSuspect } from "./least-squares.ts";
-import type { Fit } from "./least-squares.ts";
+import { fitRows, hasFaultToExclude, isConsistent, mostSuspect, withoutFaults } from "./least-squares.ts";
+import type { Fit, Suspects } from "./least-squares.ts";
 import { sightOf, signalPath, siteAt } from "./sight.ts";
 import type { Range, RangeEpoch, Sight } from "./sight.ts";
 import { CLOCK_COUNT, LIGHT_SPEED_MPS } from "./signals.ts";
+import { ionosphereCommonShare } from "./weights.ts";
 
 export interface PointSettings {
   maskRad: number;
@@ -48,10 +49,9 @@ const SETTLED_M = 3;
 const ROUGH_M = 10_000;
 const MAX_POSITION_DOP = 30;
 const HEIGHT_LIMITS_M = [-2000, 100_000];
-/** Telling which row is faulty takes two more rows than unknowns. */
-const REDUNDANCY_TO_EXCLUDE = 2;
 /** Residuals up to this many times their σ widen the fix's σ. Beyond it there is no fix. */
 const MAX_MISFIT = 10;
+const GROSS_MISFIT = 1000;
 
 interface Located {
   place: Geodetic;
@@ -80,7 +80,7 @@ function solveFrom(start: Geodetic, epoch: RangeEpoch, settings: PointSettings):
   const excluded: Range[] = [];
   let located = locate(start, epoch, epoch.ranges, settings);
   while (typeof located === "object" && settings.excludeFaults && hasFaultToExclude(located.fit)) {
-    excluded.push(located.sights[mostSuspect(located.fit)].range);
+    excluded.push(located.sights[faultyRange(located.fit)].range);
     const rest = epoch.ranges.filter((range) => !excluded.includes(range));
     located = locate(located.place, epoch, rest, settings);
   }
@@ -108,8 +108,15 @@ function solveFrom(start: Geodetic, epoch: RangeEpoch, settings: PointSettings):
   };
 }
 
-const hasFaultToExclude = (fit: Fit): boolean =>
-  fit.redundancy >= REDUNDANCY_TO_EXCLUDE && !isConsistent(fit);
+/** Reflections only lengthen a range, so long ones are blamed wherever that keeps as many satellites. */
+function faultyRange(fit: Fit): number {
+  const keptBy = (suspects: Suspects): number => {
+    const rest = withoutFaults(fit, suspects);
+    return rest && isConsistent(rest) ? rest.rows.length : 0;
+  };
+  const keptOfLong = keptBy("too-large");
+  return mostSuspect(fit, keptOfLong > 0 && keptOfLong >= keptBy("any") ? "too-large" : "any");
+}
 
 /** How many times larger the residuals are than their σ, and at least 1. */
 const misfit = ({ chiSquare, redundancy }: Fit): number =>
@@ -118,6 +125,20 @@ const misfit = ({ chiSquare, redundancy }: Fit): number =>
 function sigmasOf(fit: Fit): Vec3 {
   const sigma = (axis: number): number => Math.sqrt(fit.covariance[axis * (fit.solution.length + 1)]);
   return scale([sigma(0), sigma(1), sigma(2)], misfit(fit));
+}
+
+/** The σ of the part of a fix's error that no averaging over minutes removes. */
+export function lastingSigmaNedM({ fit, used }: PointFix, hasIonosphereTerms: boolean): Vec3 {
+  const share = ionosphereCommonShare(hasIonosphereTerms);
+  const rows = fit.rows.map(({ slopes }, i) => ({
+    slopes,
+    residual: share * used[i].ionosphereM,
+    variance: used[i].biasVarianceM2,
+  }));
+  const { solution, covariance } = fitRows(rows) ?? fit;
+  const sigma = (axis: number): number =>
+    Math.sqrt(solution[axis] ** 2 + covariance[axis * (solution.length + 1)]);
+  return [sigma(0), sigma(1), sigma(2)];
 }
 
 const clocksOf = (ranges: readonly Range[]): number[] =>
@@ -172,7 +193,7 @@ function locate(
     const fit = fitRows(rows);
     if (!fit) return "weak-geometry";
     // A gross fault must go before it drags the place, and with it the horizon, far away.
-    const isGross = settings.excludeFaults && hasFaultToExclude(fit) && misfit(fit) > ROUGH_M;
+    const isGross = settings.excludeFaults && hasFaultToExclude(fit) && misfit(fit) > GROSS_MISFIT;
     if (!isGross) place = displaced(place, fit.solution);
     if (isGross || norm(fit.solution) < SETTLED_M) return { place, sights, clocks, fit };
   }
@@ -188,8 +209,8 @@ function solveVelocity(sights: readonly Sight[], settings: PointSettings): Point
       residual: range.rateMps - rateMps,
       variance: settings.rateVarianceScale * rateVariance,
     }));
-  let fit = fitRows(rows);
-  while (fit && settings.excludeFaults && hasFaultToExclude(fit)) fit = withoutMostSuspect(fit);
+  const whole = fitRows(rows);
+  const fit = whole && settings.excludeFaults ? withoutFaults(whole) : whole;
   if (!fit || (settings.excludeFaults && misfit(fit) > MAX_MISFIT)) return null;
   return { nedMps: vec3(fit.solution), sigmaNedMps: sigmasOf(fit), clockDriftMps: fit.solution[3], fit };
 }

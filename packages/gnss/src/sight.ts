@@ -6,7 +6,7 @@ import type { Geodetic } from "@plumbline/geodesy/wgs84";
 import { ionosphereDelayM, troposphereSlant, zenithTroposphereM } from "./atmosphere.ts";
 import type { Klobuchar } from "./atmosphere.ts";
 import { L1_HZ, LIGHT_SPEED_MPS, SIGNALS } from "./signals.ts";
-import { rangeBiasVariance, rangeNoiseVariance, rateNoiseVariance } from "./weights.ts";
+import { effectiveCn0DbHz, rangeBiasVariance, rangeNoiseVariance, rateNoiseVariance } from "./weights.ts";
 
 /** One satellite's measurements with its clock taken out, and where it was when the signal left. */
 export interface Range {
@@ -28,6 +28,7 @@ export interface RangeEpoch {
   /** By the receiver's clock, in seconds from the start of the log's week. */
   timeS: number;
   ranges: Range[];
+  strongestDbHz: number;
   ionosphere: Klobuchar | undefined;
 }
 
@@ -55,6 +56,7 @@ export interface Sight {
   rangeM: number;
   /** The predicted range rate for a receiver at rest. */
   rateMps: number;
+  ionosphereM: number;
   noiseVarianceM2: number;
   biasVarianceM2: number;
   rateVariance: number;
@@ -87,14 +89,16 @@ export function sightOf(range: Range, site: Site, epoch: Omit<RangeEpoch, "range
   // As the path grows, signals that arrive a second apart left less than a second apart.
   const recedingMps = dot(towardEcef, velEcefMps);
   const spinMps = EARTH_RATE_RADPS * (towardEcef[1] * site.ecefM[0] - towardEcef[0] * site.ecefM[1]);
+  const cn0DbHz = effectiveCn0DbHz(sinElevation, range.cn0DbHz, epoch.strongestDbHz);
   return {
     range,
     towardNed,
     elevationRad,
     rangeM: distanceM + ionosphereM + troposphereM,
     rateMps: recedingMps / (1 + (recedingMps + spinMps) / LIGHT_SPEED_MPS),
-    noiseVarianceM2: rangeNoiseVariance(sinElevation, range.cn0DbHz),
+    ionosphereM,
+    noiseVarianceM2: rangeNoiseVariance(sinElevation, cn0DbHz),
     biasVarianceM2: rangeBiasVariance(range.accuracyM, ionosphereM, troposphereM),
-    rateVariance: rateNoiseVariance(sinElevation, range.cn0DbHz),
+    rateVariance: rateNoiseVariance(sinElevation, cn0DbHz),
   };
 }

@@ -18,6 +18,7 @@ export interface Sky {
   timeS: Float64Array;
   /** Computed when asked for, so that a long log takes no more memory than its observations. */
   epoch(index: number): RangeEpoch;
+  hasIonosphereTerms: boolean;
   warnings: Warning[];
 }
 
@@ -44,9 +45,21 @@ export function openSky(raw: RawGnss | null, systems: readonly System[] = SYSTEM
       if (ephemeris && isHealthy(ephemeris))
         ranges.push(rangeOf(row, ephemeris, weekS - ephemeris.toeS + timeS[index]));
     }
-    return { timeS: timeS[index], ranges, ionosphere: chooseIonosphere(ionosphere, weekS + timeS[index]) };
+    const strongestDbHz = Math.max(0, ...ranges.map(({ cn0DbHz }) => cn0DbHz || 0));
+    return {
+      timeS: timeS[index],
+      ranges,
+      strongestDbHz,
+      ionosphere: chooseIonosphere(ionosphere, weekS + timeS[index]),
+    };
   };
-  return { gpsWeek, timeS, epoch, warnings: notes(tally, ionosphere) };
+  return {
+    gpsWeek,
+    timeS,
+    epoch,
+    hasIonosphereTerms: ionosphere.length > 0,
+    warnings: notes(tally, ionosphere),
+  };
 }
 
 /** The receiver's clock is in both its stamp and its range, so their difference is free of it. */

@@ -12,6 +12,19 @@ const IONOSPHERE_SHARE = 0.15;
 const TROPOSPHERE_SHARE = 0.05;
 const MIN_SIN_ELEVATION = 0.05;
 
+/** Satellites differ in power by about this much, and antennas are this much deafer toward the horizon. */
+const POWER_SPREAD_DB = 3;
+const HORIZON_LOSS_DB = 10;
+
+/**
+ * A signal that is fainter than its elevation explains has been bent or reflected on its way, which lengthens it by
+ * far more than noise would. So the shortfall against the epoch's strongest signal counts a second time.
+ */
+export function effectiveCn0DbHz(sinElevation: number, cn0DbHz: number, strongestDbHz: number): number {
+  const expectedDbHz = strongestDbHz - POWER_SPREAD_DB - HORIZON_LOSS_DB * (1 - sinElevation);
+  return cn0DbHz - Math.max(0, expectedDbHz - cn0DbHz);
+}
+
 /** Noise and reflections against those of a strong signal from overhead, as a ratio of variances. */
 function weakness(sinElevation: number, cn0DbHz: number): number {
   const low = 1 / Math.max(sinElevation, MIN_SIN_ELEVATION) ** 2;
@@ -31,3 +44,6 @@ export const rangeBiasVariance = (accuracyM: number, ionosphereM: number, tropos
   (ORBIT_SHARE * Math.max(accuracyM, MIN_ACCURACY_M)) ** 2 +
   (IONOSPHERE_SHARE * ionosphereM) ** 2 +
   (TROPOSPHERE_SHARE * troposphereM) ** 2;
+
+/** The share by which the modelled ionosphere errs for all satellites alike. By day it is twice the night's, or more. */
+export const ionosphereCommonShare = (hasTerms: boolean): number => (hasTerms ? 0.25 : 1);

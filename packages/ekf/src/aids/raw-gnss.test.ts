@@ -16,7 +16,14 @@ describe.each([pseudorangeAid, rangeRateAid])("$name", (aid) => {
       delayS: state.extra.gnssDelay[0],
     };
     const sight = { moment, site: displaced(state.position, draw(3, 5)), towardNed: unit(draw(3, 1)) };
-    const range = { excessM: 3, system: seed - 2, slot: seed, whiteSigmaM: 1, slowSigmaM: 2 };
+    const range = {
+      excessM: 3,
+      system: seed - 2,
+      slot: seed,
+      whiteSigmaM: 1,
+      slowSigmaM: 2,
+      lastingSigmaNedM: [1, 2, 3],
+    };
     expectJacobian(aid, state, { ...sight, ...range, excessMps: 1, sigmaMps: 0.1 }, 1e-4, 1e-3);
   });
 });

@@ -35,7 +35,7 @@ export function firstNoise(survey: Survey): Noise {
 }
 
 /** The factor for a σ whose variance several parts of the evidence speak of. */
-function factor(parts: (Evidence | undefined)[]): number {
+export function factor(parts: (Evidence | undefined)[]): number {
   let found = INERTIA;
   let assumed = INERTIA;
   for (const part of parts) {

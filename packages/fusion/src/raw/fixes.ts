@@ -20,7 +20,7 @@ const REASONS: Record<PointFailure, string> = {
 };
 const UNKNOWN = [NaN, NaN, NaN] as const;
 
-/** Throws when no epoch can be solved. `onFix` sees each fix of the series, with the index of its epoch. */
+/** `onFix` sees each fix of the series, with the index of its epoch. */
 export function solveFixes(
   sky: Sky,
   settings: PointSettings,
@@ -52,17 +52,9 @@ export function solveFixes(
     .map((failure) => `${failures[failure]} had ${REASONS[failure]}`)
     .join(", ");
   const epochs = sky.timeS.length;
-  if (timeS.length === 0) {
-    const missing = sky.warnings.find(({ code }) => code === "ephemeris-missing")?.message;
-    const cure = missing ?? "Record where more of the sky is open, and check that the files belong together.";
-    throw new PlumblineError(
-      "no-solution",
-      `None of the ${epochs} epochs gives a position: ${reasons}. ${cure}`,
-    );
-  }
   const unsolved = {
     code: "epochs-unsolved",
-    message: `${epochs - timeS.length} of ${epochs} epochs give no position by themselves: ${reasons}.`,
+    message: `${epochs - timeS.length} of ${epochs} epochs give no position: ${reasons}.`,
   };
   return {
     fixes: {
@@ -80,4 +72,13 @@ export function solveFixes(
     failures,
     warnings: timeS.length < epochs ? [...sky.warnings, unsolved] : sky.warnings,
   };
+}
+
+export function requireFixes({ fixes, warnings }: Solved): GnssSeries {
+  if (fixes.timeS.length > 0) return fixes;
+  const said = (wanted: string): string | undefined => warnings.find(({ code }) => code === wanted)?.message;
+  const cure =
+    said("ephemeris-missing") ??
+    "Record where more of the sky is open, and check that the files belong together.";
+  throw new PlumblineError("no-solution", `${said("epochs-unsolved")} ${cure}`);
 }
