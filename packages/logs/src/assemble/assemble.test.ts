@@ -190,6 +190,8 @@ test.each([
     /--columns/,
   ],
   ["no-gyro", triad(rows, 1), {}, /--gyro-file/],
+  ["no-gyro", csv(rows, "t,ax,ay,az,x,y,z"), {}, /--gyro-file/],
+  ["no-data", "Turn 3 or 4 times in 1 minute, then rest.\n".repeat(5), {}, /no three columns/],
   ["no-accel", triad(rows, 4), { gyroUnit: "rad/s" }, /accelerometer/],
   [
     "no-time",

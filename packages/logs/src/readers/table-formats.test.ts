@@ -32,6 +32,7 @@ test.each([
   ["serial-print", serial.paragraphs, { rate: 100 }, rows, 0],
   ["serial-print", serial.groups, { rate: 100 }, rows, 0],
   ["serial-print", serial.json, {}, rows, 0],
+  ["serial-print", serial.tuples, {}, rows, 0],
   ["phyphox", zipped(phyphox), {}, rows, 0],
   ["sensor-logger", zipped(sensorLogger), {}, rows, START_S],
   ["sensor-logger", zipped(sensorLogger, "AccelerometerUncalibrated.csv"), {}, rows, START_S],

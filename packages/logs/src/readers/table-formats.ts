@@ -9,14 +9,19 @@ const headerHas =
 
 const LABELLED_NUMBER = /[a-z)\]]"?\s*[:=]\s*[[(]?\s*[-+]?\d|^\d\d:\d\d:\d\d[.:]\d{3} -> /i;
 
-/** Most lines with numbers have labels, and not just in one cell of a table. */
+/** A whole row in brackets or quotes, as Python prints a tuple or bytes, and as a spreadsheet saves one column. */
+const WRAPPED_ROW =
+  /^(\(|\[|b')[-+]?[\d.e+-]+[,\s]+[-+]?\d.*[\])']$|^"(?=.*\.)([-+\d.e ]+,){2,}[-+\d.e ]+"$/i;
+
+/** Most lines with numbers are wrapped or have labels, and not just in one cell of a table. */
 export const isSerialPrint: Format["recognizes"] = ({ head }) => {
   const lines = head
     .slice(-4096)
     .split(/[\r\n]+/)
     .filter((line) => /\d/.test(line) && !/^\s*(#|\/\/|%)/.test(line));
   const labelled = lines.filter(
-    (line) => LABELLED_NUMBER.test(line) && !/^("?[-+\d.:eT ]+"?[,;\t]){4}/.test(line),
+    (line) =>
+      WRAPPED_ROW.test(line) || (LABELLED_NUMBER.test(line) && !/^("?[-+\d.:eT ]+"?[,;\t]){4}/.test(line)),
   );
   return labelled.length >= 2 && labelled.length > 0.6 * lines.length;
 };

@@ -79,6 +79,8 @@ function partnerAmong(
   assumptions: Assumption[],
 ): TriadColumns[] {
   const partner = odd.find(({ columns }) => {
+    // A bare x, y, z beside an accelerometer is a position.
+    if (columns.some(runsOneWay) || (sensor === "gyro" && columns[0].name === "x")) return false;
     const axes = columns.map(({ sample }) => sample.flat());
     const xyz = Float64Array.from(axes[0].flatMap((x, i) => [x, axes[1][i], axes[2][i]]));
     return xyz.some((value) => value !== xyz[0]) && looksLikeGyro(xyz) === (sensor === "gyro");
@@ -142,7 +144,9 @@ export function unnamedImu(table: Table, options: ReadOptions, assumptions: Assu
       message: `Column ${steadiest.index + 1} of ${table.file.name} varies least, and was left out as no part of a triad.`,
     });
   }
-  if (data.length < 3)
+  const isProse =
+    table.separator === " " && table.columns.filter(({ kind }) => kind === "text").length > numeric.length;
+  if (data.length < 3 || isProse)
     throw refusal(
       table,
       "no-data",

@@ -85,6 +85,7 @@ export const serial = {
     scaled(rows, 1 / G, 1 / DEG),
     ([, ...v]) => `Gyro (dps): ${v.slice(3).join(", ")}  Accel (g): ${v.slice(0, 3).join(", ")}`,
   ),
+  tuples: lines(rows, (row) => `(${row.join(", ")})`),
   json: lines(rows, ([t, ax, ay, az, gx, gy, gz]) => JSON.stringify({ t, ax, ay, az, gx, gy, gz })),
 };
 
