@@ -16,6 +16,7 @@ import { headingFromCourse, headingFromManoeuvre, startAt } from "./survey/start
 import type { Heading, Start } from "./survey/start.ts";
 import { surveyLogs } from "./survey/survey.ts";
 import type { Survey } from "./survey/survey.ts";
+import { standstillSpeed } from "./survey/track.ts";
 import { TIME_TOLERANCE_S } from "./trajectory.ts";
 import type { ConstantName, Tuning } from "./tuning.ts";
 
@@ -69,11 +70,13 @@ export function prepare(
   const course = tuning.wheeled ? headingFromCourse(timed, tuning.vehicleFromBody, manoeuvre) : undefined;
   const heading = course ?? manoeuvre;
   const fix = firstFixWithinImu(timed);
+  // Where nothing moves, north is only a convention, and the filter must not try to improve on it.
+  const moves = survey.track.nodes.some(({ speedMps }) => speedMps > 2 * standstillSpeed(survey.track));
   const north: Heading = {
     atS: kept.timeS[fix],
     foundS: NaN,
     nedFromBody: tuning.vehicleFromBody,
-    sigmaRad: UNKNOWN_HEADING_RAD,
+    sigmaRad: moves ? UNKNOWN_HEADING_RAD : 0,
   };
   return {
     survey: timed,

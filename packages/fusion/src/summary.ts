@@ -143,6 +143,12 @@ export function cautionsOf(
       `The IMU has no samples for ${(longest.toS - longest.fromS).toFixed(1)} s from its time ${longest.fromS.toFixed(1)}${others}. The trajectory there rests on the fixes alone.`,
     );
   }
+  const { falseStart, timeS: fixS } = survey.fixes;
+  if (falseStart)
+    warn(
+      "gnss-jump",
+      `The fixes jump by ${falseStart.distanceM.toFixed(0)} m at ${fixS[falseStart.fix].toFixed(1)} s and stay there, so the ones before were taken to be wrong.`,
+    );
   if (jumps.length > 0) {
     const { distanceM, timeS, followed } = jumps.reduce((a, b) => (b.distanceM > a.distanceM ? b : a));
     const others = jumps.length > 1 ? `, the largest of ${jumps.length} jumps` : "";

@@ -8,7 +8,7 @@ import type { Mat3 } from "@plumbline/geodesy";
 import { fixSource } from "../pass/fix-source.ts";
 import { Pass } from "../pass/pass.ts";
 import { Recorder } from "../pass/recorder.ts";
-import { delayAt } from "../survey/clock.ts";
+import { delayAt, gnssTime } from "../survey/clock.ts";
 import type { Clock } from "../survey/clock.ts";
 import { startAt } from "../survey/start.ts";
 import type { Heading } from "../survey/start.ts";
@@ -21,8 +21,9 @@ import { priorConstants, zeroWithin } from "./priors.ts";
 
 const ROUNDS = 3;
 /** Learning ends after this much motion with fixes, or this much time. */
-const MOTION_S = 400;
+const MOTION_S = 300;
 const LONGEST_S = 1500;
+const SHORT_GAP_S = 1;
 
 /** Gives `first` with what was learnt. Each constant's σ is that of its estimate. */
 export function learn(
@@ -35,7 +36,12 @@ export function learn(
   const { fixes } = survey;
   const fix = Math.min(lowerBound(fixes.timeS, heading.atS), fixes.timeS.length - 1);
   const start = startAt(survey, fix, heading);
-  const endS = endOfLesson(survey, heading.atS);
+  const lessonEndS = endOfLesson(survey, heading.atS);
+  // Without the vehicle's constraint, a gap in the IMU loses the heading.
+  const gapS = survey.gaps
+    .filter(({ fromS, toS }) => toS - fromS > SHORT_GAP_S)
+    .map(({ fromS }) => gnssTime(first.clock, fromS))
+    .find((fromS) => fromS > heading.atS);
   const uses = (aid: "zupt" | "nhc"): boolean => options.aids?.includes(aid) ?? true;
   const tape = new Tape();
   let tuning = first;
@@ -43,6 +49,7 @@ export function learn(
     // The first round assumes no vehicle, so that it can tell whether there is one.
     const nhc = round > 0 && tuning.wheeled && uses("nhc");
     tuning = { ...tuning, constants: priorConstants(options, tuning.vehicleFromBody, nhc) };
+    const endS = nhc ? lessonEndS : Math.min(lessonEndS, gapS ?? Infinity);
     const source = fixSource(fixes, tuning.noise);
     const pass = new Pass({ survey, tuning, start, endS, source, zupt: uses("zupt"), nhc, tape });
     const { layout } = pass.filter.errors;

@@ -35,7 +35,7 @@ export function layoutOf(tuning: Tuning, start: Start, sourceBlocks: Block[]): L
     sigma.some((value) => value > 0) ? [{ name: name as ConstantName, sigma }] : [],
   );
   return new Layout([
-    { name: "position", sigma: POSITION_SIGMA_M },
+    { name: "position", sigma: POSITION_SIGMA_M + start.positionSigmaM },
     { name: "velocity", sigma: start.velocitySigmaMps },
     { name: "attitude", sigma: [TILT_SIGMA_RAD, TILT_SIGMA_RAD, start.headingSigmaRad] },
     ...[...sensorBlocks(tuning.wheeled ? onTheRoad(tuning) : tuning.sensorSigmas), ...estimated].map(

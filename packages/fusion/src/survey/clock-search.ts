@@ -31,8 +31,7 @@ export function* candidateClocks(correlator: Correlator, bins: Bins, plain: Cloc
     segment.reduce((sum, { along, across }) => sum + Math.min(2, Math.hypot(along, across)), 0);
   for (const segment of chunks(correlator.episodes, SEGMENT).sort((a, b) => liveliness(b) - liveliness(a))) {
     const coarse = slide(correlator, bins, segment, plain);
-    const fine = coarse && follow(correlator, coarse);
-    if (fine) yield fine;
+    if (coarse) yield follow(correlator, coarse);
   }
 }
 
@@ -58,7 +57,7 @@ function slide(correlator: Correlator, bins: Bins, segment: Episode[], plain: Cl
 }
 
 /** Refines a clock stretch by stretch, outwards from its origin, so that a drift never carries the match out of reach. */
-export function follow(correlator: Correlator, coarse: Clock): Clock | undefined {
+function follow(correlator: Correlator, coarse: Clock): Clock {
   const distance = (stretch: Episode[]): number => Math.abs(middleOf(stretch) - coarse.originS);
   const stiffness = (READING_SIGMA_S / RATE_SIGMA) ** 2;
   const readings: ClockReading[] = [];
@@ -69,8 +68,7 @@ export function follow(correlator: Correlator, coarse: Clock): Clock | undefined
     readings.push(reading);
     clock = fitClock(readings, stiffness);
   }
-  if (readings.length === 0) return undefined;
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < 3 && readings.length > 0; round++) {
     const reweighted = readings.map(({ gnssS, delayS, weight }) => ({
       gnssS,
       delayS,

@@ -1,5 +1,5 @@
 /** Compares the turns and changes of speed that the IMU and the fixes show, at any delay and for any mounting. */
-import { cross, lowerBound, median, scale, unit, wrapAngle } from "@plumbline/geodesy";
+import { clamp, cross, lowerBound, median, scale, unit, wrapAngle } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import { BIN_S, binAt, meanOf } from "./bins.ts";
 import type { Bins } from "./bins.ts";
@@ -8,7 +8,9 @@ import type { Clock } from "./clock.ts";
 import { courseOf, courseSpeed } from "./track.ts";
 import type { Track } from "./track.ts";
 
-const EPISODE_S = 2;
+/** An episode lasts as long as the track needs to show its acceleration this well, within limits. */
+const EPISODE_S = { shortest: 2, longest: 6 };
+const WANTED_NOISE_MPS2 = 0.2;
 const EPISODE_SPACING_S = 1;
 /** Beyond these, a fix is more likely wrong than the driver bold. */
 const MOST_ACCEL_MPS2 = 8;
@@ -48,7 +50,7 @@ export class Correlator {
     track: Track,
   ) {
     const spansS = this.findEpisodes(track);
-    const half = Math.round((spansS.length > 0 ? median(spansS) : EPISODE_S) / BIN_S / 2);
+    const half = Math.round((spansS.length > 0 ? median(spansS) : EPISODE_S.shortest) / BIN_S / 2);
     const down = (this.downBody = unit(scale(meanOf(bins.force, 0, bins.count), -1)));
     const first = unit(cross(down, Math.abs(down[0]) < 0.7 ? [1, 0, 0] : [0, 1, 0]));
     const axes = [first, cross(down, first), down];
@@ -110,11 +112,16 @@ export class Correlator {
 
   private findEpisodes(track: Track): number[] {
     const { nodes, timeS } = track;
+    const episodeS = clamp(
+      (Math.SQRT2 * track.noiseMps) / WANTED_NOISE_MPS2,
+      EPISODE_S.shortest,
+      EPISODE_S.longest,
+    );
     const spansS: number[] = [];
     for (let a = 0; a < nodes.length; a = lowerBound(timeS, timeS[a] + 0.9 * EPISODE_SPACING_S)) {
-      const b = lowerBound(timeS, timeS[a] + 0.9 * EPISODE_S);
+      const b = lowerBound(timeS, timeS[a] + 0.9 * episodeS);
       const spanS = timeS[b] - timeS[a];
-      if (!(spanS < EPISODE_S + track.longestStepS)) continue;
+      if (!(spanS < episodeS + track.longestStepS)) continue;
       const [from, to] = [nodes[a], nodes[b]];
       const steered = Math.min(from.speedMps, to.speedMps) > courseSpeed(track);
       const turn = steered ? wrapAngle(courseOf(to) - courseOf(from)) / spanS : NaN;

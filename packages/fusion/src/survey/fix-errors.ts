@@ -3,6 +3,8 @@ import { lowerBound, median, offsetNed, robustSigma, vec3At } from "@plumbline/g
 import type { Vec3 } from "@plumbline/geodesy";
 import type { GnssSeries } from "@plumbline/logs/recording";
 import { positionAt, typicalStep } from "../series.ts";
+import { falseStart, findJumps } from "./jumps.ts";
+import type { FixJump } from "./jumps.ts";
 
 /** For fixes that claim no σ: a plain receiver under open sky. */
 const PLAIN_SIGMA_NED_M = [1, 1, 2];
@@ -16,6 +18,9 @@ export interface Fixes extends GnssSeries {
   sigmaVelNedMps: Float64Array;
   claimsSigma: boolean;
   intervalS: number;
+  jumps: FixJump[];
+  /** The jump that ends a few wrong first fixes. Their σ has been raised to its size. */
+  falseStart?: FixJump;
   /** The part of the error that is new in each fix, as a multiple of its σ. North, east and down. */
   whiteShare: Vec3;
   velocityWhiteShare: Vec3;
@@ -51,8 +56,13 @@ export function studyFixes(gnss: GnssSeries): Fixes {
     const [a, b, c, d] = [0, 1, 2, 3].map((k) => vec3At(vel!, i + k));
     return [0, 1, 2].map((axis) => (a[axis] - 3 * b[axis] + 3 * c[axis] - d[axis]) / Math.sqrt(20));
   });
+  const jumps = findJumps(gnss, whiteShare[0] * typicalSigma(sigmaNedM, 0));
+  const wrongUntil = falseStart(gnss, jumps);
+  if (wrongUntil) sigmaNedM.fill(wrongUntil.distanceM, 0, 3 * wrongUntil.fix);
   return {
     ...gnss,
+    jumps,
+    falseStart: wrongUntil,
     velNedMps: vel,
     sigmaNedM,
     sigmaVelNedMps,

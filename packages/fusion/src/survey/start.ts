@@ -42,6 +42,7 @@ export interface Start {
   /** The fix at which it begins. */
   fix: number;
   parked: boolean;
+  positionSigmaM: number;
   velNedMps: Vec3;
   velocitySigmaMps: number;
   nedFromBody: Mat3;
@@ -116,6 +117,7 @@ export function startAt(survey: Survey, fix: number, heading: Heading): Start {
   return {
     fix,
     parked,
+    positionSigmaM: fixes.sigmaNedM[3 * fix],
     velNedMps: parked ? [0, 0, 0] : from.velNedMps,
     velocitySigmaMps: known ? 1 + 3 * track.noiseMps + 2 * Math.abs(from.timeS - atS) : 30,
     nedFromBody: matMul(rotationBetween(forceNed, subtract(accelNed, [0, 0, STANDARD_GRAVITY])), rough),

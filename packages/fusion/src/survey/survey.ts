@@ -4,18 +4,18 @@ import { PlumblineError } from "@plumbline/contracts/errors";
 import type { ImuSamples } from "@plumbline/ekf/strapdown";
 import { add, dot, scale } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
-import type { GnssSeries, ImuSeries } from "@plumbline/logs/recording";
+import type { GnssSeries, ImuSeries, Triad } from "@plumbline/logs/recording";
 import { BIN_S, binSamples } from "./bins.ts";
 import type { Bins } from "./bins.ts";
 import { candidateClocks } from "./clock-search.ts";
 import { imuTime } from "./clock.ts";
 import type { Clock } from "./clock.ts";
 import { Correlator } from "./correlation.ts";
+import { checkGravity, gyroCorrection, gyroExcess, gyroFactor, SIGN_FAULTS } from "./faults.ts";
 import { studyFixes } from "./fix-errors.ts";
 import type { Fixes } from "./fix-errors.ts";
 import { bridgeGaps, typicalReading } from "./gaps.ts";
 import type { Gap } from "./gaps.ts";
-import { checkGyroScale } from "./gyro-scale.ts";
 import { motionMatches } from "./manoeuvre.ts";
 import type { Pairing } from "./manoeuvre.ts";
 import { plainClock } from "./plain-clock.ts";
@@ -23,6 +23,7 @@ import { withoutRepeats } from "./repeats.ts";
 import { findStillness } from "./stillness.ts";
 import type { Stillness } from "./stillness.ts";
 import { trackOf } from "./track.ts";
+import type { Track } from "./track.ts";
 
 export interface Survey extends Pairing {
   samples: ImuSamples;
@@ -35,11 +36,13 @@ export interface Survey extends Pairing {
 }
 
 export function surveyLogs(imu: ImuSeries, gnss: GnssSeries, givenDelayS?: number): Survey {
-  const { samples, gaps } = bridgeGaps(withoutRepeats({ timeS: imu.timeS, accelMps2: imu.accel.xyz, gyroRadps: imu.gyro.xyz }));
+  const { samples, gaps } = bridgeGaps(
+    withoutRepeats({ timeS: imu.timeS, accelMps2: imu.accel.xyz, gyroRadps: imu.gyro.xyz }),
+  );
   const bins = binSamples(samples, gaps);
+  checkGravity(bins);
   const fixes = studyFixes(gnss);
   const track = trackOf(fixes);
-  const correlator = new Correlator(bins, track);
   const given = givenDelayS !== undefined;
   let plain = given ? { originS: gnss.timeS[0], delayS: givenDelayS, rate: 0 } : plainClock(imu, gnss);
   if (!overlaps(bins, fixes, plain)) {
@@ -47,34 +50,55 @@ export function surveyLogs(imu: ImuSeries, gnss: GnssSeries, givenDelayS?: numbe
     plain = { originS: gnss.timeS[0], delayS: gnss.timeS[0] - imu.timeS[0], rate: 0 };
   }
 
-  for (const clock of given ? [plain] : withPlainSecond(candidateClocks(correlator, bins, plain), plain)) {
-    const { episodes } = correlator;
-    const rescaled = checkGyroScale(
-      correlator.agreement(episodes, correlator.binsOf(episodes, clock)),
-      imu.gyro,
+  const match = findMatch(bins, track, plain, given, imu.gyro);
+  if (!match) {
+    const fault = SIGN_FAULTS.find(({ accel, gyro }) =>
+      findMatch(scaled(bins, accel, gyro), track, plain, given, imu.gyro),
     );
-    if (rescaled) {
-      const gyro = {
-        ...imu.gyro,
-        xyz: imu.gyro.xyz.map((rate) => rate * rescaled.factor),
-        unitOrigin: "option" as const,
-      };
-      const survey = surveyLogs({ ...imu, gyro }, gnss, givenDelayS);
-      return { ...survey, warnings: [rescaled.warning, ...survey.warnings] };
-    }
-    const stillness = findStillness(bins, track, clock);
-    const pairing = {
-      bins,
-      track,
-      clock,
-      gyroBias: stillness.restingRate ?? biasOnTheMove(bins, correlator, clock),
-    };
-    // A search that lands where nothing happens has found nothing, but the plain clock needs no proof.
-    if (motionMatches(pairing) ?? clock === plain)
-      return { ...pairing, samples, gaps, fixes, stillness, plainClock: plain, warnings: [] };
+    throw fault
+      ? new PlumblineError("axes-mismatch", `${fault.cause}, and the motion will match the fixes.`)
+      : mismatch(givenDelayS);
   }
-  throw mismatch(givenDelayS);
+  const { excess, ...pairing } = match;
+  const survey = { ...pairing, samples, gaps, fixes, plainClock: plain, warnings: [] };
+  if (excess === undefined) return survey;
+  const warnings = [gyroCorrection(excess, imu.gyro)];
+  const { factor } = gyroFactor(excess, imu.gyro);
+  return {
+    ...survey,
+    samples: { ...samples, gyroRadps: samples.gyroRadps.map((rate) => factor * rate) },
+    warnings,
+  };
 }
+
+/** The first clock on which the logs show one motion. If the gyro's scale had to be put right, `excess` says why. */
+function findMatch(
+  logged: Bins,
+  track: Track,
+  plain: Clock,
+  given: boolean,
+  gyro: Triad,
+): (Pairing & { stillness: Stillness; excess?: number }) | undefined {
+  const correlator = new Correlator(logged, track);
+  const { episodes } = correlator;
+  for (const clock of given ? [plain] : withPlainSecond(candidateClocks(correlator, logged, plain), plain)) {
+    const excess = gyroExcess(correlator.agreement(episodes, correlator.binsOf(episodes, clock)));
+    if (excess !== undefined && excess < 0) continue;
+    const bins = excess === undefined ? logged : scaled(logged, 1, gyroFactor(excess, gyro).factor);
+    const stillness = findStillness(bins, track, clock);
+    const gyroBias = stillness.restingRate ?? biasOnTheMove(bins, track, clock);
+    const pairing = { bins, track, clock, gyroBias };
+    // A search that lands where nothing happens has found nothing, but the plain clock needs no proof.
+    if (motionMatches(pairing) ?? clock === plain) return { ...pairing, stillness, excess };
+  }
+  return undefined;
+}
+
+const scaled = (bins: Bins, accel: number, gyro: number): Bins => ({
+  ...bins,
+  force: bins.force.map((force) => accel * force),
+  rate: bins.rate.map((rate) => gyro * rate),
+});
 
 function* withPlainSecond(candidates: Generator<Clock>, plain: Clock): Generator<Clock> {
   const first = candidates.next();
@@ -90,7 +114,8 @@ function overlaps({ startS, count }: Bins, { timeS }: Fixes, clock: Clock): bool
 }
 
 /** Without a stop, the bias is the gyro's typical reading, less the track's turns. */
-function biasOnTheMove(bins: Bins, correlator: Correlator, clock: Clock): Numbers {
+function biasOnTheMove(bins: Bins, track: Track, clock: Clock): Numbers {
+  const correlator = new Correlator(bins, track);
   const typical = typicalReading(bins.rate);
   const offset = correlator.turnOffset(clock);
   const { downBody } = correlator;

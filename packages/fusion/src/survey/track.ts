@@ -34,6 +34,7 @@ export function trackOf(fixes: Fixes): Track {
   const measured = withVelocity > timeS.length / 2;
   const stepNoiseM = Math.SQRT2 * fixes.whiteShare[0] * typicalSigma(fixes.sigmaNedM, 0);
   const baselineS = Math.max(intervalS, clamp(stepNoiseM / WANTED_NOISE_MPS, 1, LONGEST_BASELINE_S));
+  const jumpFixes = fixes.jumps.map(({ fix }) => fix);
   const nodes: Node[] = [];
   const addNode = (atS: number, halfS: number, [north, east, down]: Vec3): void => {
     if (Number.isNaN(north + east) || atS < (nodes.at(-1)?.timeS ?? -Infinity) + NODE_SPACING_S) return;
@@ -46,7 +47,7 @@ export function trackOf(fixes: Fixes): Track {
     }
     const later = lowerBound(timeS, timeS[i] + baselineS - intervalS / 2);
     const spanS = timeS[later] - timeS[i];
-    if (spanS < 2.5 * baselineS)
+    if (spanS < 2.5 * baselineS && !(jumpFixes[lowerBound(jumpFixes, i + 1)] <= later))
       addNode(
         timeS[i] + spanS / 2,
         spanS / 2,
