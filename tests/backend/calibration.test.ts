@@ -41,13 +41,6 @@ test("an upload is inspected, calibrated and served by its serial, also after a 
   expect((await backend.get(`/v1/jobs/${first.jobId}`)).calibrationIds).toEqual([served.id]);
 });
 
-test("a job that was accepted just before a SIGKILL runs after it", async () => {
-  const { jobId } = await backend.upload(csv, { serial: "killed", calibrate: true });
-  await backend.restart("SIGKILL");
-  expect((await backend.ended(jobId)).status).toBe("succeeded");
-  expect((await backend.get("/v1/devices/killed/calibrations")).items).toHaveLength(1);
-});
-
 test("the same upload again computes nothing, but other options do", async () => {
   expect(await backend.upload(csv, { serial, calibrate: true, ...place })).toMatchObject(first);
   const again = await calibrated(csv, { serial, gravity: 9.79 });

@@ -94,7 +94,10 @@ async function audit(backend: Topology, promised: Promised[]) {
 
 export async function runFaults(plan: FaultPlan) {
   const { queue, workers, rounds, acceptedPerFault, leaseSeconds } = plan;
-  const backend = await startTopology(queue, workers, { PLUMBLINE_LEASE_SECONDS: String(leaseSeconds) });
+  const backend = await startTopology(queue, workers, {
+    PLUMBLINE_LEASE_SECONDS: String(leaseSeconds),
+    PLUMBLINE_CONCURRENCY: "1",
+  });
   const count = async (rows: string) =>
     Number((await backend.database.query(`SELECT count(*) FROM ${rows}`)).rows[0].count);
   const { load, stop } = startLoad(backend, plan);

@@ -51,7 +51,11 @@ async function onPostgres(url: string): Promise<Transport> {
     classes: withBackend(createPostgresBackend) as Transport["classes"],
     connection: pool,
     ping: () => pool.query("SELECT 1"),
-    close: () => pool.end(),
+    close() {
+      // Connections that are still closing would report the embedded server's stop as trouble.
+      pool.removeAllListeners("error").on("error", () => {});
+      return pool.end();
+    },
   };
 }
 

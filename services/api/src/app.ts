@@ -4,14 +4,13 @@ import type { FastifyBaseLogger } from "fastify";
 import { guardRoutes } from "./access.ts";
 import type { Api, Context } from "./context.ts";
 import { documentRoutes } from "./openapi.ts";
-import { answerWithProblems, sendProblem } from "./problems.ts";
+import { answerWithProblems, LARGEST_JSON_BYTES, sendProblem } from "./problems.ts";
 import { logRequests, requestIdOf } from "./request-log.ts";
 import { ROUTES } from "./routes/index.ts";
 import { validateRequests } from "./validation.ts";
 
 /** A socket that is silent this long is closed, which ends an upload or a download that has stalled. */
 const IDLE_MS = 120_000;
-const LARGEST_JSON_BYTES = 8 * 2 ** 20;
 /** How long the body of a refused request is still read. */
 const LINGER_MS = 5000;
 

@@ -9,6 +9,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import type { Api, Context } from "./context.ts";
 
 export const PROBLEM_TYPE = "application/problem+json";
+export const LARGEST_JSON_BYTES = 8 * 2 ** 20;
 const RETRY_AFTER_S = 2;
 
 /** A refusal with a status of its own. A plain `PlumblineError` is a 422. */
@@ -44,7 +45,13 @@ export const unavailable = (trouble: keyof typeof TROUBLES): HttpError =>
 function refusalOf(error: unknown): HttpError | undefined {
   if (error instanceof HttpError) return error;
   if (error instanceof PlumblineError) return new HttpError(422, error.code, error.message, error.details);
-  const { statusCode = 500, message } = error as FastifyError;
+  const { statusCode = 500, code, message } = error as FastifyError;
+  if (code === "FST_ERR_CTP_BODY_TOO_LARGE")
+    return new HttpError(
+      413,
+      "payload-too-large",
+      `The body is past the limit of ${LARGEST_JSON_BYTES} bytes for JSON. Logs go to POST /v1/logs.`,
+    );
   // Fastify and its plugins refuse some requests by themselves.
   if (statusCode >= 400 && statusCode < 500)
     return new HttpError(

@@ -51,14 +51,14 @@ async function answers(url: string): Promise<boolean> {
 }
 
 /** If this process is killed, the shell's input closes and it stops the server, which is so never orphaned. */
-function tieToThisProcess({ child, ended }: Launched): void {
-  if (process.platform === "win32" || child.pid === undefined) return;
+function tiedToThisProcess({ child, ended }: Launched): Launched {
+  if (process.platform === "win32" || child.pid === undefined) return { child, ended };
   const watcher = spawn("/bin/sh", ["-c", 'read -r _; kill -INT "$0"', String(child.pid)], {
     detached: true,
     stdio: ["pipe", "ignore", "ignore"],
   });
-  watcher.on("error", () => {});
-  void ended.then(() => watcher.kill("SIGKILL"));
+  const watcherEnded = once(watcher, "close").catch(() => {});
+  return { child, ended: ended.finally(() => (watcher.kill("SIGKILL"), watcherEnded)) };
 }
 
 async function startServer(cluster: Cluster, port: number, durable: boolean): Promise<Launched> {
@@ -74,11 +74,11 @@ async function startServer(cluster: Cluster, port: number, durable: boolean): Pr
     // Containers give /dev/shm little room, and a killed server would leave its segments there.
     dynamic_shared_memory_type: process.platform === "win32" ? "windows" : "mmap",
   };
-  const server = files.launch(cluster, "postgres", [
+  const launched = files.launch(cluster, "postgres", [
     ...["-D", join(cluster.pathForPostgres, "postgres")],
     ...Object.entries(configuration).map(([name, value]) => `--${name}=${value}`),
   ]);
-  tieToThisProcess(server);
+  const server = tiedToThisProcess(launched);
   let output: string | undefined;
   void server.ended.then((text) => (output = text));
   while (output === undefined) {
