@@ -1,7 +1,9 @@
 // Bundles the workspaces into dist/. Called by setup.js, from the repository's root.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
 import * as esbuild from "esbuild";
+import { filesBelow, whenChanged } from "./stamps.js";
 
 /** Every command loads these, and one bundle loads much faster than their many files. */
 const BUNDLED = ["commander", "typebox", "ml-matrix"];
@@ -22,6 +24,17 @@ function generatePrismaClient(prismaVersion) {
   const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
   execFileSync(process.execPath, ["node_modules/prisma/build/index.js", "generate"], { env, stdio: "pipe" });
   writeFileSync(stamp, source);
+}
+
+/** Takes seconds too, so its output is kept for as long as its sources stay the same. */
+async function buildConsole() {
+  const outDir = resolve("node_modules/.cache/plumbline-console");
+  const sources = ["services/console", "packages/client", "packages/contracts", "packages/geodesy"];
+  await whenChanged(`${outDir}/.built`, ["package-lock.json", ...sources.flatMap(filesBelow)], async () => {
+    const vite = await import("vite");
+    await vite.build({ root: "services/console", configLoader: "native", build: { outDir } });
+  });
+  cpSync(outDir, "dist/console", { recursive: true });
 }
 
 export async function build() {
@@ -49,4 +62,5 @@ export async function build() {
     logLevel: "warning",
   });
   chmodSync("dist/cli.js", 0o755);
+  await buildConsole();
 }

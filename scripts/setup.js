@@ -1,33 +1,11 @@
 // Installs and builds whatever is missing or stale. Runs before any dependency exists, so: Node built-ins only.
 import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { filesBelow, whenChanged } from "./stamps.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 process.chdir(root);
-
-const NOT_SOURCE = /^(node_modules|generated|dist|testing)$|\.test\.tsx?$/;
-
-function filesBelow(folder) {
-  if (!existsSync(folder)) return [];
-  return readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => !NOT_SOURCE.test(entry.name))
-    .flatMap((entry) =>
-      entry.isDirectory() ? filesBelow(join(folder, entry.name)) : join(folder, entry.name),
-    );
-}
-
-/** Runs `step` unless the stamp shows that it last ran on these very files. */
-async function whenChanged(stamp, files, step) {
-  const hash = createHash("sha256");
-  for (const file of files) hash.update(file).update(readFileSync(file));
-  const wanted = hash.digest("hex");
-  if (existsSync(stamp) && readFileSync(stamp, "utf8") === wanted) return;
-  await step();
-  writeFileSync(stamp, wanted);
-}
 
 await whenChanged("node_modules/.plumbline-installed", ["package-lock.json"], () => {
   const npmJustInstalled =

@@ -52,6 +52,14 @@ export const Settings = Type.Object({
     default: 8,
     description: "How long running jobs and requests get to finish at a stop",
   }),
+  mapTiles: Type.Optional(
+    Type.String({
+      pattern: "^https?://(\\{s\\}\\.)?[\\w.-]+(:\\d+)?/\\S*\\{z\\}\\S*$",
+      description:
+        "The console's map tiles, such as https://tiles.example.org/{z}/{x}/{y}.png (default: no map)",
+    }),
+  ),
+  mapAttribution: Type.Optional(Type.String({ description: "The credit shown with those tiles" })),
 });
 export type Settings = Static<typeof Settings>;
 

@@ -86,6 +86,18 @@ export class Logs {
     }
   }
 
+  /** As if its bytes were sent again with these options. False if there is no such log. */
+  async replaceOptions(id: string, options: LogOptions, requestId?: string): Promise<boolean> {
+    const saved = await this.db.$transaction(async (transaction) => {
+      const log = await transaction.log.findUnique({ where: { id }, include: { content: true } });
+      if (!log?.content) return null;
+      const content = { ...log.content, sha256: log.sha256, bytes: Number(log.bytes) };
+      return saveLog(transaction, { serial: log.serial, name: log.name, options, content, requestId });
+    });
+    if (saved) this.queue.add(saved.jobs);
+    return saved !== null;
+  }
+
   find(id: string): Promise<LogRow | null> {
     return this.db.log.findUnique({ where: { id }, include: WITH_INSPECTION });
   }

@@ -1,9 +1,12 @@
 import type { Routes } from "../context.ts";
 import { batchRoutes } from "./batches.ts";
 import { calibrationRoutes } from "./calibrations.ts";
+import { consoleRoutes } from "./console.ts";
 import { deviceRoutes } from "./devices.ts";
+import { exportRoutes } from "./exports.ts";
 import { healthRoutes } from "./health.ts";
 import { jobRoutes } from "./jobs.ts";
+import { logOptionRoutes } from "./log-options.ts";
 import { logRoutes } from "./logs.ts";
 import { trajectoryRoutes } from "./trajectories.ts";
 import { uploadRoutes } from "./uploads.ts";
@@ -12,10 +15,13 @@ import { uploadRoutes } from "./uploads.ts";
 export const ROUTES: Routes[] = [
   uploadRoutes,
   logRoutes,
+  logOptionRoutes,
   jobRoutes,
   trajectoryRoutes,
   deviceRoutes,
   calibrationRoutes,
   batchRoutes,
+  exportRoutes,
   healthRoutes,
+  consoleRoutes,
 ];

@@ -1,0 +1,15 @@
+import { PlumblineClient } from "@plumbline/client";
+import type { JobRequest } from "@plumbline/contracts/routes/jobs";
+import { paths } from "../paths.ts";
+import { apiKey } from "./session.ts";
+
+export const api = (): PlumblineClient =>
+  new PlumblineClient({ server: location.origin, key: apiKey.get() ?? "" });
+
+/** route`/v1/devices/${serial}` escapes what is put in. */
+export const route = (parts: TemplateStringsArray, ...values: string[]): string =>
+  String.raw(parts, ...values.map(encodeURIComponent));
+
+/** Gives the path of the new job's view. */
+export const startJob = async (request: JobRequest): Promise<string> =>
+  paths.job((await api().createJob(request)).id);

@@ -1,0 +1,57 @@
+/** What the console calls the options that the command line has as flags. */
+export const OPTION_LABELS: Partial<Record<string, string>> = {
+  accelUnit: "Accelerometer unit",
+  gyroUnit: "Gyro unit",
+  accelScale: "Accelerometer scale",
+  gyroScale: "Gyro scale",
+  timeUnit: "Time unit",
+  dateOrder: "Date order",
+  rate: "Sample rate",
+  columns: "IMU columns",
+  gnssColumns: "GNSS columns",
+  heightDatum: "Height datum",
+  imu: "IMU",
+  gnss: "Receiver",
+  from: "From",
+  to: "To",
+  grade: "Sensor grade",
+  method: "Method",
+  latitude: "Latitude",
+  height: "Height",
+  gravity: "Gravity",
+  gravityError: "Gravity error",
+  aids: "Aids",
+  coupling: "Coupling",
+  maxSatellites: "Satellites kept",
+  forwardOnly: "Forward only",
+  point: "Point",
+  leverArm: "Lever arm",
+  mountDeg: "Mounting",
+  gnssDelay: "GNSS delay",
+  runs: "Runs",
+  seed: "Seed",
+  routine: "Routine",
+  hold: "Hold",
+  tremorDeg: "Hand tremor",
+  part: "Sensor",
+  topic: "ROS topic",
+  accelRandomWalk: "Accelerometer random walk",
+  gyroRandomWalk: "Gyro random walk",
+};
+
+const FLAG = /(?<=^|[\s(])--([a-z]+(?:-[a-z]+)*)/g;
+
+const keyOfFlag = (flag: string): string =>
+  flag === "mount" ? "mountDeg" : flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+
+/** The options that a message of the server points to. */
+export const optionsNamedIn = (message: string): string[] =>
+  [...message.matchAll(FLAG)].map(([, flag]) => keyOfFlag(flag));
+
+/** The server's messages name flags. Here they name the fields that stand for those. */
+export function inConsoleWords(message: string): string {
+  return message.replace("with --gyro-file", "to the same recording").replace(FLAG, (whole, flag: string) => {
+    const label = OPTION_LABELS[keyOfFlag(flag)];
+    return label ? `“${label}”` : whole;
+  });
+}

@@ -1,0 +1,18 @@
+/** The options that the console's forms offer for each kind of work. */
+import { CalibrateOptions } from "@plumbline/contracts/calibration";
+import { FuseOptions } from "@plumbline/contracts/fusion";
+import { only } from "./draft.ts";
+
+export const CALIBRATE_OPTIONS = only(CalibrateOptions, ["latitude", "height", "gravity", "grade", "method"]);
+
+export const FUSE_OPTIONS = only(FuseOptions, [
+  "forwardOnly",
+  "aids",
+  "coupling",
+  "maxSatellites",
+  "point",
+  "grade",
+  "leverArm",
+  "mountDeg",
+  "gnssDelay",
+]);

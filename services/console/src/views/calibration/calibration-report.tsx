@@ -1,0 +1,174 @@
+/** A calibration on the screen, and on paper as its certificate. */
+import type { Calibration, CalibrationInput, Verdict } from "@plumbline/contracts/calibration";
+import type { Log } from "@plumbline/contracts/routes/logs";
+import type { ReactNode } from "react";
+import { route } from "../../api/client.ts";
+import { download } from "../../api/download.ts";
+import { Action } from "../../components/action.tsx";
+import { VERDICT_TONES } from "../../components/badges.tsx";
+import { Facts, Headlines } from "../../components/facts.tsx";
+import { Notice, Remarks, Warnings } from "../../components/notice.tsx";
+import { Card } from "../../components/page.tsx";
+import { inConsoleWords } from "../../options/labels.ts";
+import { CALIBRATE_OPTIONS } from "../../options/sets.ts";
+import { dateTime, figure, fixed, plain } from "../../text/numbers.ts";
+import type { ResultProps } from "../jobs/result.ts";
+import { RunAgain } from "../jobs/run-again.tsx";
+import { SignalsCard } from "../logs/signals-card.tsx";
+import { Convergence } from "./convergence.tsx";
+import { Coverage } from "./coverage.tsx";
+import { Downloads } from "./downloads.tsx";
+import { GravityErrors } from "./gravity-errors.tsx";
+import { ParameterTable } from "./parameter-table.tsx";
+
+/** An imported calibration may hold no more than its parameters. */
+type Reported = Omit<Partial<Calibration>, keyof CalibrationInput> & CalibrationInput & { verdict: Verdict };
+
+export interface Provenance {
+  /** In its device's history. */
+  id?: string;
+  serial?: string;
+  log?: Log;
+  gyroLogId?: string;
+  recordedAt?: string;
+  softwareVersion: string | null;
+}
+
+const VERDICTS: Record<Verdict, { title: string; next: string }> = {
+  good: { title: "Good: use this calibration", next: "Download it below in your tool's format." },
+  partial: {
+    title: "Partial: usable, but some parameters were not observed",
+    next: "Those are marked * below. Use the rest, or record again.",
+  },
+  rejected: {
+    title: "Rejected: do not use this calibration",
+    next: "Record again. The plots below show what was found.",
+  },
+};
+
+export const PrintButton = (): ReactNode => <button onClick={() => print()}>Print certificate</button>;
+
+function VerdictNotice({ calibration }: { calibration: Reported }): ReactNode {
+  const { verdict, message = "", warnings = [] } = calibration;
+  return (
+    <Notice leading tone={VERDICT_TONES[verdict]} title={VERDICTS[verdict].title}>
+      <p>
+        {inConsoleWords(message.replace("Do not use this calibration. ", ""))}{" "}
+        <span className="screen-only">{VERDICTS[verdict].next}</span>
+      </p>
+      <Warnings warnings={warnings.filter((warning) => !message.includes(warning.message))} />
+    </Notice>
+  );
+}
+
+function Fit({ calibration: { fit, poses, unobserved } }: { calibration: Reported }): ReactNode {
+  if (!fit) return null;
+  const { gravityRmsMg: gravity, carriedAngleRmsDeg: angle } = fit;
+  return (
+    <Headlines
+      facts={[
+        ["Gravity error, RMS", `${figure(gravity.after, 2)} mg`, `${figure(gravity.before)} mg before`],
+        ["Gyro error a turn, RMS", `${figure(angle.after, 2)}°`, `${figure(angle.before)}° before`],
+        ["Still poses", poses?.length],
+        unobserved && ["Not observed", unobserved.length, "of 30 parameters"],
+      ]}
+    />
+  );
+}
+
+function Conditions({ calibration, from, children }: ReportProps): ReactNode {
+  const { gravity, rateHz, temperatureC, grade, method, assumptions = [] } = calibration;
+  return (
+    <Card title="Conditions">
+      <Facts
+        facts={[
+          ["Recorded", from.recordedAt && dateTime(from.recordedAt)],
+          ["Local gravity", gravity && `${fixed(gravity, 5)} m/s²`],
+          ["Sample rate", rateHz && `${plain(rateHz, 4)} Hz`],
+          temperatureC != null && ["Temperature", `${fixed(temperatureC, 1)} °C`],
+          ["Sensor grade", grade],
+          ["Method", method],
+          ["Software", from.softwareVersion && `Plumbline ${from.softwareVersion}`],
+        ]}
+      />
+      <Remarks tone="info" messages={assumptions} />
+      <p className="hint name">
+        {from.id && (
+          <>
+            Calibration <code>{from.id}</code>.{" "}
+          </>
+        )}
+        {from.log && (
+          <>
+            SHA-256 of the log <code>{from.log.sha256}</code>.
+          </>
+        )}
+      </p>
+      {children}
+    </Card>
+  );
+}
+
+interface ReportProps {
+  calibration: Reported;
+  from: Provenance;
+  /** Shown with the conditions. */
+  children?: ReactNode;
+}
+
+export function CalibrationReport({ calibration, from, children }: ReportProps): ReactNode {
+  const { verdict, poses = [], rateHz = 1, poseFits, missingFaces, convergence } = calibration;
+  const { id: calibrationId, log, gyroLogId } = from;
+  const isUsable = verdict !== "rejected";
+  const saveCorrected = (): Promise<void> =>
+    download(route`/v1/logs/${log!.id}/corrected`, { calibrationId, gyroLogId });
+  return (
+    <div className="stack certificate">
+      <VerdictNotice calibration={calibration} />
+      {isUsable && <Fit calibration={calibration} />}
+      {isUsable && <ParameterTable calibration={calibration} />}
+      {log && <SignalsCard logId={log.id} gyroLogId={gyroLogId} calibration={{ poses, rateHz }} />}
+      {poseFits && missingFaces && poseFits.length > 0 && (
+        <div className="columns">
+          <GravityErrors poseFits={poseFits} />
+          <Coverage poseFits={poseFits} missingFaces={missingFaces} />
+        </div>
+      )}
+      {convergence && (
+        <Convergence convergence={convergence} origin={log?.inspection?.imu?.start ?? poses.at(0)?.[0]} />
+      )}
+      <Downloads calibration={calibration} serial={from.serial}>
+        {isUsable && log && calibrationId && (
+          <Action icon="download" work={saveCorrected}>
+            The log, corrected
+          </Action>
+        )}
+      </Downloads>
+      <Conditions calibration={calibration} from={from}>
+        {children}
+      </Conditions>
+    </div>
+  );
+}
+
+export function CalibrationResult({ result, job, logs }: ResultProps<Calibration>): ReactNode {
+  const log = logs.at(0);
+  const from: Provenance = {
+    id: job.calibrationIds.at(0),
+    serial: log?.serial ?? undefined,
+    log,
+    gyroLogId: job.options.gyroLogId as string | undefined,
+    recordedAt: log?.recordedAt,
+    softwareVersion: job.softwareVersion,
+  };
+  return (
+    <CalibrationReport calibration={result} from={from}>
+      {log && (
+        <details className="screen-only">
+          <summary>Calibrate again with another place or grade</summary>
+          <RunAgain job={job} schemas={CALIBRATE_OPTIONS} />
+        </details>
+      )}
+    </CalibrationReport>
+  );
+}

@@ -1,0 +1,118 @@
+import type { FusionSummary } from "@plumbline/contracts/fusion";
+import type { TrajectoryFormat } from "@plumbline/contracts/trajectory";
+import type { ReactNode } from "react";
+import { route } from "../../api/client.ts";
+import { download } from "../../api/download.ts";
+import { Action } from "../../components/action.tsx";
+import { Headlines } from "../../components/facts.tsx";
+import { Notice, Warnings } from "../../components/notice.tsx";
+import { Card } from "../../components/page.tsx";
+import { FUSE_OPTIONS } from "../../options/sets.ts";
+import { counted, distance, duration, figure, fixed } from "../../text/numbers.ts";
+import type { ResultProps } from "../jobs/result.ts";
+import { RunAgain } from "../jobs/run-again.tsx";
+import { Explorer } from "./explorer.tsx";
+import { Aids, Findings } from "./findings.tsx";
+import { Errors, Outages, yardstickOf } from "./scores.tsx";
+import { StudyCard } from "./study.tsx";
+
+const FORMATS: Record<TrajectoryFormat, string> = {
+  csv: "CSV",
+  geojson: "GeoJSON",
+  gpx: "GPX",
+  kml: "KML",
+  json: "JSON",
+};
+/** An honest σ gives 99.7 %, but errors are correlated, and the yardstick has its own. */
+const LEAST_WITHIN_3_SIGMA = 0.95;
+
+function Trust({ summary }: { summary: FusionSummary }): ReactNode {
+  const { errors, warnings } = summary;
+  if (!errors)
+    return (
+      <Notice leading tone="info" title="Fused, but not yet checked">
+        <p>
+          There is no reference to score it against. Drag across a plot to cut GNSS there: the withheld fixes
+          then show the error.
+        </p>
+        <Warnings warnings={warnings} />
+      </Notice>
+    );
+  const honest = errors.within3Sigma >= LEAST_WITHIN_3_SIGMA;
+  return (
+    <Notice
+      leading
+      tone={honest ? "good" : "warn"}
+      title={honest ? "The errors stay within the reported 3σ" : "The errors often exceed the reported 3σ"}
+    >
+      <p>
+        Against {yardstickOf(summary)}, {fixed(100 * errors.within3Sigma, 1)} % of the position errors lie
+        within it.
+        {!honest && ` Either the σ is too small, or what it is compared with has errors of that size itself.`}
+      </p>
+      <Warnings warnings={warnings} />
+    </Notice>
+  );
+}
+
+function Figures({ summary }: { summary: FusionSummary }): ReactNode {
+  const { errors, outageScore, outages, smoothed, coupling, calibration } = summary;
+  return (
+    <Headlines
+      facts={[
+        ["Travelled", distance(summary.distance), `in ${duration(summary.end - summary.start)}`],
+        errors && [
+          "Horizontal error, RMS",
+          `${figure(errors.horizontal.rms, 2)} m`,
+          `against ${yardstickOf(summary)}`,
+        ],
+        outageScore !== null && [
+          "Worst error without GNSS",
+          `${figure(outageScore, 2)} m`,
+          outages.length > 1 && `RMS of ${counted(outages.length, "outage")}`,
+        ],
+        [
+          "Solution",
+          smoothed ? "Smoothed" : "Forward only",
+          `${coupling} coupling, ${calibration ? "calibrated" : "uncalibrated"} IMU`,
+        ],
+      ]}
+    />
+  );
+}
+
+export function DriveResult({ result: summary, job }: ResultProps<FusionSummary>): ReactNode {
+  const save = (format: string): Promise<void> =>
+    download(route`/v1/jobs/${job.id}/trajectory`, { format }, `trajectory.${format}`);
+  return (
+    <>
+      <Trust summary={summary} />
+      <Figures summary={summary} />
+      <Explorer job={job} summary={summary} />
+      <div className="columns">
+        <Findings summary={summary} />
+        <Aids aids={summary.aids} />
+        <Errors summary={summary} />
+        <Outages summary={summary} />
+      </div>
+      <StudyCard drive={job} />
+      <Card
+        screenOnly
+        title="Download the trajectory"
+        hint={`Of the ${summary.point === "imu" ? "IMU" : "antenna"}.`}
+      >
+        <div className="row">
+          {Object.entries(FORMATS).map(([format, label]) => (
+            <Action key={format} icon="download" work={() => save(format)}>
+              {label}
+            </Action>
+          ))}
+        </div>
+        <details>
+          <summary>Fuse again with other options</summary>
+          <RunAgain job={job} schemas={FUSE_OPTIONS} />
+        </details>
+      </Card>
+    </>
+  );
+}

@@ -1,0 +1,65 @@
+import { ReadOptions } from "@plumbline/contracts/reading";
+import type { Job, JobStatus } from "@plumbline/contracts/routes/jobs";
+import type { ReactNode } from "react";
+import { route } from "../../api/client.ts";
+import { isWorking } from "../../api/queries.ts";
+import { Notice } from "../../components/notice.tsx";
+import { Progress } from "../../components/states.tsx";
+import type { Schemas } from "../../options/draft.ts";
+import { inConsoleWords, optionsNamedIn } from "../../options/labels.ts";
+import { CALIBRATE_OPTIONS, FUSE_OPTIONS } from "../../options/sets.ts";
+import { CancelButton } from "./job-table.tsx";
+import { RunAgain } from "./run-again.tsx";
+
+const OWN_OPTIONS: Partial<Record<string, Schemas>> = {
+  calibration: CALIBRATE_OPTIONS,
+  rig: CALIBRATE_OPTIONS,
+  fusion: FUSE_OPTIONS,
+  study: FUSE_OPTIONS,
+};
+
+/** The options that the job's error says would cure it. */
+function curesOf({ type, error }: Job): Schemas {
+  const named = error ? [error.option, ...optionsNamedIn(error.message)] : [];
+  const known = Object.entries({ ...(ReadOptions.properties as Schemas), ...OWN_OPTIONS[type] });
+  return Object.fromEntries(known.filter(([key]) => named.includes(key)));
+}
+
+interface WorkingProps {
+  work: { status: JobStatus; progress: number };
+  /** Of the job or the batch in the API. */
+  path: string;
+}
+
+export function Working({ work: { status, progress }, path }: WorkingProps): ReactNode {
+  const isQueued = status === "queued";
+  return (
+    <Notice
+      leading
+      tone={isQueued ? "waiting" : "busy"}
+      title={isQueued ? "Waiting for a worker" : "Running"}
+    >
+      <div className="row" aria-live="off">
+        <Progress label="Progress" share={progress} />
+        <CancelButton path={path} />
+      </div>
+      <p className="hint">It goes on if you leave this page.</p>
+    </Notice>
+  );
+}
+
+/** A job that has no result, yet or at all. */
+export function Unfinished({ job }: { job: Job }): ReactNode {
+  if (isWorking(job)) return <Working work={job} path={route`/v1/jobs/${job.id}`} />;
+  const failed = job.status === "failed";
+  return (
+    <Notice
+      leading
+      tone={failed ? "bad" : "stopped"}
+      title={failed ? "The job failed" : "The job was cancelled"}
+    >
+      {failed && job.error && <p>{inConsoleWords(job.error.message)}</p>}
+      <RunAgain job={job} schemas={curesOf(job)} />
+    </Notice>
+  );
+}

@@ -1,0 +1,70 @@
+import type { Log } from "@plumbline/contracts/routes/logs";
+import { useState } from "react";
+import type { ReactNode } from "react";
+import { startJob } from "../../api/client.ts";
+import { Select } from "../../components/form.tsx";
+import { Remarks } from "../../components/notice.tsx";
+import { Card } from "../../components/page.tsx";
+import { useDraft } from "../../options/draft.ts";
+import { FoldedFields } from "../../options/fields.tsx";
+import { FUSE_OPTIONS } from "../../options/sets.ts";
+import { WorkForm } from "../../options/work-form.tsx";
+import { hasAccel, hasFixes, hasGnss } from "./contents.ts";
+
+type Role = "input" | "reference" | "unused";
+
+const ROLES = [
+  ["input", "Fuse it"],
+  ["reference", "Score against it"],
+  ["unused", "Leave it out"],
+] as const;
+
+/** A file that calls itself the reference is one, as long as another has GNSS. */
+function firstRoles(logs: Log[]): Record<string, Role> {
+  const named = logs.find(
+    (log) => hasFixes(log) && !hasAccel(log) && /reference|truth|\bref\b/i.test(log.name),
+  );
+  const reference = logs.some((log) => log !== named && hasGnss(log)) ? named : undefined;
+  return Object.fromEntries(logs.map((log) => [log.id, log === reference ? "reference" : "input"]));
+}
+
+export function FuseOffer({ logs }: { logs: Log[] }): ReactNode {
+  const draft = useDraft(FUSE_OPTIONS);
+  const [changed, setChanged] = useState<Record<string, Role>>({});
+  const roles = { ...firstRoles(logs), ...changed };
+  const idsOf = (role: Role): string[] => logs.map(({ id }) => id).filter((id) => roles[id] === role);
+
+  function assign(id: string, role: Role): void {
+    const displaced = role === "reference" ? idsOf(role).map((other) => [other, "unused"] as const) : [];
+    setChanged({ ...changed, ...Object.fromEntries(displaced), [id]: role });
+  }
+
+  const start = (): Promise<string> =>
+    startJob({
+      type: "fusion",
+      logIds: idsOf("input"),
+      options: { ...draft.values, referenceLogId: idsOf("reference").at(0) },
+    });
+
+  return (
+    <Card title="Fuse this drive" hint="Joins the IMU and GNSS into one trajectory. It needs no settings.">
+      <Remarks tone="warn" messages={logs.length === 1 ? logs[0].inspection!.fusion.reasons : []} />
+      <WorkForm primary label="Fuse" work={start}>
+        {logs.length > 2 && (
+          <div className="fields">
+            {logs.map((log) => (
+              <Select
+                key={log.id}
+                label={log.name}
+                value={roles[log.id]}
+                choices={ROLES.filter(([role]) => role !== "reference" || hasFixes(log))}
+                onChange={(role) => assign(log.id, role)}
+              />
+            ))}
+          </div>
+        )}
+        <FoldedFields summary="Aids, mounting and clocks (optional)" draft={draft} />
+      </WorkForm>
+    </Card>
+  );
+}

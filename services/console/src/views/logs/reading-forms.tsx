@@ -1,0 +1,62 @@
+import { ReadOptions } from "@plumbline/contracts/reading";
+import type { Log } from "@plumbline/contracts/routes/logs";
+import type { ReactNode } from "react";
+import { api, route } from "../../api/client.ts";
+import { Notice } from "../../components/notice.tsx";
+import { only, useDraft } from "../../options/draft.ts";
+import { OptionFields } from "../../options/fields.tsx";
+import { inConsoleWords } from "../../options/labels.ts";
+import { WorkForm } from "../../options/work-form.tsx";
+import { counted } from "../../text/numbers.ts";
+import { questionsOf } from "./contents.ts";
+
+const READING_KEYS = Object.keys(ReadOptions.properties);
+
+const replaceOptions = (log: Log, json: object): Promise<unknown> =>
+  api().json("PUT", route`/v1/logs/${log.id}/options`, { json });
+
+const askedOf = (log: Log): string[] =>
+  [...questionsOf(log).keys()].filter((key) => READING_KEYS.includes(key));
+
+export const needsAnswer = (log: Log): boolean => askedOf(log).length > 0;
+
+/** For logs that all lack the same. */
+function Question({ logs }: { logs: Log[] }): ReactNode {
+  const [first] = logs;
+  const draft = useDraft(only(ReadOptions, askedOf(first)));
+  async function answer(): Promise<void> {
+    await Promise.all(logs.map((log) => replaceOptions(log, { ...log.options, ...draft.values })));
+  }
+  const subject = logs.length === 1 ? `${first.name} needs` : `${counted(logs.length, "log")} need`;
+  return (
+    <Notice leading tone="warn" title={`${subject} an answer from you`}>
+      {[...questionsOf(first).values()].map((reason) => (
+        <p key={reason}>{inConsoleWords(reason)}</p>
+      ))}
+      <WorkForm primary label="Save and read again" work={answer}>
+        <OptionFields required draft={draft} />
+      </WorkForm>
+    </Notice>
+  );
+}
+
+/** Asks for just what is missing, and once for all the logs that miss it. */
+export function Questions({ logs }: { logs: Log[] }): ReactNode {
+  const topicOf = (log: Log): string => askedOf(log).join();
+  return [...new Set(logs.filter(needsAnswer).map(topicOf))].map((topic) => (
+    <Question key={topic} logs={logs.filter((log) => topicOf(log) === topic)} />
+  ));
+}
+
+/** Overrules what was recognized. */
+export function ReadingForm({ log }: { log: Log }): ReactNode {
+  const draft = useDraft(only(ReadOptions, READING_KEYS), log.options);
+  return (
+    <details>
+      <summary>Something is wrong? Say how to read it</summary>
+      <WorkForm label="Read again" work={async () => void (await replaceOptions(log, draft.values))}>
+        <OptionFields draft={draft} />
+      </WorkForm>
+    </details>
+  );
+}
