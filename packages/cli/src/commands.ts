@@ -36,4 +36,7 @@ export const COMMANDS: Record<string, () => Promise<{ define: (command: Command)
   upload: () => import("./commands/upload.ts"),
 
   // Its upkeep
+  keys: () => import("./commands/keys.ts"),
+  backup: () => import("./commands/backup.ts"),
+  restore: () => import("./commands/restore.ts"),
 };

@@ -14,14 +14,19 @@ const REASONS: Partial<Record<string, string>> = {
 };
 
 /** Turns a failure of the file system into bad input that names the path. */
+export function fileFault(verb: "read" | "write", path: string, error: unknown): unknown {
+  const { code, message, syscall } = error as NodeJS.ErrnoException;
+  const reason = REASONS[code ?? ""] ?? (syscall ? message : undefined);
+  return reason
+    ? new PlumblineError(`cannot-${verb}`, `Cannot ${verb} ${path}: ${reason}.`, { file: path })
+    : error;
+}
+
 export function onFile<Result>(verb: "read" | "write", path: string, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
-    const { code, message, syscall } = error as NodeJS.ErrnoException;
-    const reason = REASONS[code ?? ""] ?? (syscall ? message : undefined);
-    if (!reason) throw error;
-    throw new PlumblineError(`cannot-${verb}`, `Cannot ${verb} ${path}: ${reason}.`, { file: path });
+    throw fileFault(verb, path, error);
   }
 }
 

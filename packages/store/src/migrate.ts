@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { PlumblineError } from "@plumbline/contracts/errors";
-import type { PoolClient } from "pg";
+import type { ClientBase } from "pg";
 import type { Pool } from "./pool.ts";
 
 /** Prisma's own number, so that the two never migrate at once. */
@@ -45,7 +45,8 @@ export function readMigrations(folder = migrationsFolder()): Migration[] {
 const checksumOf = ({ sql }: Migration): string =>
   createHash("sha256").update(sql.replaceAll("\r\n", "\n")).digest("hex");
 
-async function pendingOf(client: PoolClient, migrations: Migration[]): Promise<Migration[]> {
+/** Refuses a database whose ledger does not fit these migrations. */
+export async function pendingOf(client: ClientBase, migrations: Migration[]): Promise<Migration[]> {
   const { rows } = await client.query<{ name: string; checksum: string }>(
     "SELECT migration_name AS name, checksum FROM _prisma_migrations WHERE finished_at IS NOT NULL",
   );
@@ -65,21 +66,31 @@ async function pendingOf(client: PoolClient, migrations: Migration[]): Promise<M
   return migrations.filter(({ name }) => !rows.some((row) => row.name === name));
 }
 
+/** Keeps everyone else from migrating until this connection closes. */
+export async function holdLedger(client: ClientBase): Promise<void> {
+  await client.query("SELECT pg_advisory_lock($1)", [ADVISORY_LOCK]);
+  await client.query(CREATE_LEDGER);
+}
+
+/** Call it in a transaction. */
+export async function applyMigration(client: ClientBase, migration: Migration): Promise<void> {
+  await client.query(migration.sql);
+  await client.query(
+    `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
+         VALUES ($1, $2, $3, now(), 1)`,
+    [randomUUID(), checksumOf(migration), migration.name],
+  );
+}
+
 /** Each migration is one transaction, and any number of processes may call this at once. Gives the names applied. */
 export async function migrate(pool: Pool, migrations = readMigrations()): Promise<string[]> {
   const client = await pool.connect();
   try {
-    await client.query("SELECT pg_advisory_lock($1)", [ADVISORY_LOCK]);
-    await client.query(CREATE_LEDGER);
+    await holdLedger(client);
     const pending = await pendingOf(client, migrations);
     for (const migration of pending) {
       await client.query("BEGIN");
-      await client.query(migration.sql);
-      await client.query(
-        `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
-         VALUES ($1, $2, $3, now(), 1)`,
-        [randomUUID(), checksumOf(migration), migration.name],
-      );
+      await applyMigration(client, migration);
       await client.query("COMMIT");
     }
     return pending.map(({ name }) => name);

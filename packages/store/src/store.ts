@@ -17,6 +17,7 @@ import { Notices } from "./notices.ts";
 import { openPool } from "./pool.ts";
 import type { Pool } from "./pool.ts";
 import { JobQueue } from "./queue.ts";
+import { Workload } from "./workload.ts";
 
 export interface StoreAddress {
   databaseUrl: string;
@@ -61,6 +62,7 @@ export class Store {
   readonly keys: Keys;
   readonly health: Health;
   readonly notices: Notices;
+  readonly workload: Workload;
 
   /** Connects, and brings the database's schema up to date. */
   static async open({ databaseUrl, redisUrl }: StoreAddress, log: Logger): Promise<Store> {
@@ -93,6 +95,7 @@ export class Store {
     this.devices = new Devices(db);
     this.calibrations = new Calibrations(db);
     this.batches = new Batches(db, queue);
+    this.workload = new Workload(pool);
     this.keys = new Keys(db, pool);
     this.health = new Health(pool, queue, this.blobs);
   }

@@ -5,6 +5,7 @@ import type { Caller } from "@plumbline/store/keys";
 import type { RouteOptions } from "fastify";
 import type { Api, Context } from "./context.ts";
 import { HttpError } from "./problems.ts";
+import { rateLimits } from "./rate-limits.ts";
 
 export type Access = Role | "public";
 
@@ -18,7 +19,8 @@ declare module "fastify" {
   }
 }
 
-export function guardRoutes(api: Api, { store }: Context): void {
+export async function guardRoutes(api: Api, { store, settings }: Context): Promise<void> {
+  const limits = await rateLimits(api, settings);
   const routes: RouteOptions[] = [];
   api.addHook("onRoute", (route) => void routes.push(route));
   api.addHook("onReady", async () => {
@@ -27,15 +29,18 @@ export function guardRoutes(api: Api, { store }: Context): void {
   });
 
   api.decorateRequest("caller", null);
-  api.addHook("onRequest", async (request) => {
+  api.addHook("onRequest", async (request, reply) => {
     const { access = "admin" } = request.routeOptions.config;
     if (access === "public" || request.is404) return;
     const key = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
     if (!key) throw new HttpError(401, "key-missing", "Send a key, in the header Authorization: Bearer KEY.");
     const caller = await store.keys.authenticate(key);
-    if (!caller)
+    if (!caller) {
+      await limits.countFailedSignIn(request, reply);
       throw new HttpError(401, "key-invalid", "This key is unknown or revoked. Ask an admin for another.");
+    }
     request.caller = caller;
+    await limits.countRequest(request, reply);
     if (ROLES.indexOf(caller.role) < ROLES.indexOf(access))
       throw new HttpError(
         403,

@@ -3,6 +3,7 @@ import Fastify from "fastify";
 import type { FastifyBaseLogger } from "fastify";
 import { guardRoutes } from "./access.ts";
 import type { Api, Context } from "./context.ts";
+import { serveMetrics } from "./metrics.ts";
 import { documentRoutes } from "./openapi.ts";
 import { answerWithProblems, LARGEST_JSON_BYTES, sendProblem } from "./problems.ts";
 import { logRequests, requestIdOf } from "./request-log.ts";
@@ -43,9 +44,10 @@ export async function buildApi(context: Context, log: FastifyBaseLogger): Promis
   logRequests(api);
   drainRefusedBodies(api);
   answerWithProblems(api, context);
-  guardRoutes(api, context);
+  await guardRoutes(api, context);
   validateRequests(api);
   await documentRoutes(api);
+  serveMetrics(api, context);
   for (const routes of ROUTES) await api.register(async (scope: Api) => routes(scope, context));
   return api;
 }

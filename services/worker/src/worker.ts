@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Settings } from "@plumbline/contracts/settings";
@@ -19,17 +20,27 @@ const SWEEPS_PER_LEASE = 4;
 const NICENESS: Record<Lane, number> = { quick: 0, main: 0, bulk: 10 };
 
 /** Repairs what crashes leave undone. Every worker sweeps, and sweeps may overlap. */
-async function sweep(store: Store, log: Logger): Promise<void> {
+async function sweep(store: Store, log: Logger, healthFile?: string): Promise<void> {
   for (const jobId of await store.attempts.recoverAbandoned())
     log.warn({ jobId }, "took a job back from a worker that fell silent");
   await store.attempts.refillQueue();
   await store.attempts.removeSpent();
   await store.blobs.removeExpired();
+  // A worker has no port, so a container's health check looks at the age of this file.
+  if (healthFile && !(await store.health.trouble())) await writeFile(healthFile, new Date().toISOString());
 }
 
-async function keepSweeping(store: Store, log: Logger, everyMs: number, signal: AbortSignal): Promise<void> {
+async function keepSweeping(
+  store: Store,
+  log: Logger,
+  settings: Settings,
+  signal: AbortSignal,
+): Promise<void> {
+  const everyMs = (1000 * settings.leaseSeconds) / SWEEPS_PER_LEASE;
   while (!signal.aborted) {
-    await sweep(store, log).catch((err: unknown) => signal.aborted || log.warn({ err }, "a sweep failed"));
+    await sweep(store, log, settings.healthFile).catch(
+      (err: unknown) => signal.aborted || log.warn({ err }, "a sweep failed"),
+    );
     await sleep(everyMs, undefined, { signal }).catch(() => {});
   }
 }
@@ -54,7 +65,7 @@ export async function startWorker(store: Store, settings: Settings, log: Logger)
       return { runners, consumer };
     }),
   );
-  void keepSweeping(store, log, (1000 * leaseS) / SWEEPS_PER_LEASE, draining.signal);
+  void keepSweeping(store, log, settings, draining.signal);
   log.info({ concurrency }, "worker started");
 
   return {

@@ -1,5 +1,6 @@
 /** Starts the parts of a backend in order, and stops them in reverse. Commands load this only when they run. */
 import { setTimeout as sleep } from "node:timers/promises";
+import { ISSUED_KEY_PATTERN } from "@plumbline/contracts/routes/keys";
 import type { Settings } from "@plumbline/contracts/settings";
 import { defaultDataDir, startEmbeddedPostgres } from "@plumbline/store/embedded/postgres";
 import type { Store } from "@plumbline/store/store";
@@ -30,12 +31,25 @@ const CLOSE_PATIENCE_MS = 2000;
 const atMost = (ms: number, work: Promise<unknown>): Promise<unknown> =>
   Promise.race([work, sleep(ms, undefined, { ref: false })]);
 
+/** A shorter text may be part of a line by chance. */
+const SHORTEST_HIDDEN_KEY = 10;
+
+/** No code logs a key, but a client may send one in place of an id. */
+function withoutKeys(line: string, configured = ""): string {
+  const hidden = line.replace(ISSUED_KEY_PATTERN, "[key]");
+  if (configured.length < SHORTEST_HIDDEN_KEY) return hidden;
+  return hidden
+    .replaceAll(JSON.stringify(configured).slice(1, -1), "[key]")
+    .replaceAll(encodeURIComponent(configured), "[key]");
+}
+
 /** JSON lines on stderr. Someone who watches a terminal is shown only trouble, unless they ask for more. */
-export const openLog = ({ logLevel }: Settings): Logger =>
+export const openLog = ({ logLevel, apiKey }: Settings): Logger =>
   pino(
     {
       level: logLevel ?? (process.stderr.isTTY ? "warn" : "info"),
       timestamp: pino.stdTimeFunctions.isoTime,
+      hooks: { streamWrite: (line) => withoutKeys(line, apiKey) },
       formatters: { level: (level) => ({ level }) },
       // A driver's error may carry its connection, password and all.
       serializers: {

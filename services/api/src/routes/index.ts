@@ -7,6 +7,7 @@ import { exportRoutes } from "./exports.ts";
 import { healthRoutes } from "./health.ts";
 import { jobRoutes } from "./jobs.ts";
 import { logOptionRoutes } from "./log-options.ts";
+import { keyRoutes } from "./keys.ts";
 import { logRoutes } from "./logs.ts";
 import { trajectoryRoutes } from "./trajectories.ts";
 import { uploadRoutes } from "./uploads.ts";
@@ -22,6 +23,7 @@ export const ROUTES: Routes[] = [
   calibrationRoutes,
   batchRoutes,
   exportRoutes,
+  keyRoutes,
   healthRoutes,
   consoleRoutes,
 ];
