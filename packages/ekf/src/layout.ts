@@ -26,6 +26,8 @@ export const EXTRA_BLOCKS = {
   gnssDelayRate: 1,
   /** The fixes' slow error north, east and down, in units of its own σ. */
   fixBias: 3,
+  /** The slow error of their velocity, m/s. */
+  fixVelocityBias: 3,
   /** A small pitch and yaw that correct the run's vehicle frame, rad. */
   mount: 2,
   /** How far the IMU sits ahead of the yaw axis, above the roll axis and ahead of the pitch axis, m. */

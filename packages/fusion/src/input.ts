@@ -3,11 +3,11 @@ import { correctImu } from "@plumbline/calibration/apply";
 import type { CalibrationInput } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
 import { PlumblineError } from "@plumbline/contracts/errors";
+import { TEMPERATURE_STEP_C } from "@plumbline/contracts/grades";
 import { mean } from "@plumbline/geodesy";
 import { imuInSi } from "@plumbline/logs/counts";
 import { requireImu } from "@plumbline/logs/imu";
 import type { GnssSeries, ImuSeries, Recording } from "@plumbline/logs/recording";
-import { TEMPERATURE_STEP_C } from "./learn/priors.ts";
 import { indicesWhere, pickRows, typicalStep } from "./series.ts";
 import { rowsWithin } from "./trajectory.ts";
 

@@ -1,4 +1,4 @@
-import { scale, subtract } from "@plumbline/geodesy";
+import { add, identity, scale, subtract } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
 import type { Aid } from "../aid.ts";
 import { antennaMotion } from "../antenna.ts";
@@ -12,6 +12,9 @@ export interface VelocityFix {
   lagS: number;
 }
 
+const NONE = [0, 0, 0];
+const IDENTITY = identity();
+
 /** The antenna's velocity. */
 export const gnssVelocityAid: Aid<VelocityFix> = {
   name: "gnssVelocity",
@@ -19,9 +22,11 @@ export const gnssVelocityAid: Aid<VelocityFix> = {
   rejectSigma: 10,
   linearize(state, { moment, velNedMps, sigmaMps, lagS }) {
     const antenna = antennaMotion(state, moment);
+    const bias = state.extra.fixVelocityBias ?? NONE;
+    antenna.velocityJacobian.fixVelocityBias = IDENTITY;
     return {
       measured: velNedMps,
-      predicted: subtract(antenna.velNedMps, scale(moment.accelNedMps2, lagS)),
+      predicted: subtract(add(antenna.velNedMps, bias), scale(moment.accelNedMps2, lagS)),
       jacobian: antenna.velocityJacobian,
       variance: [sigmaMps[0] ** 2, sigmaMps[1] ** 2, sigmaMps[2] ** 2],
     };

@@ -1,26 +1,15 @@
 /** What is known of the sensor and its installation before the filter runs. */
 import type { CalibrationInput, Grade } from "@plumbline/contracts/calibration";
 import type { FuseOptions } from "@plumbline/contracts/fusion";
-import { GRADES } from "@plumbline/contracts/grades";
+import { GRADES, POWER_UP_SHARES, TEMPERATURE_STEP_C } from "@plumbline/contracts/grades";
 import { flattenSigmas, PARAMETERS } from "@plumbline/contracts/parameters";
 import type { ParameterGroup } from "@plumbline/contracts/parameters";
 import { DEG, matTransposeVec } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
 import type { Constant, Installation } from "../tuning.ts";
 
-/** As shares of the data sheet's σ: what a field calibration leaves, and what changes between power-ups. */
+/** What a field calibration leaves, as a share of the data sheet's σ. */
 const LEFT_BY_CALIBRATION = 0.02;
-const BETWEEN_POWER_UPS: Record<ParameterGroup, number> = {
-  accelBias: 0.05,
-  accelScale: 0.03,
-  accelCross: 0.02,
-  gyroBias: 0.05,
-  gyroScale: 0.05,
-  gyroCross: 0.02,
-  gSensitivity: 0.05,
-};
-/** This far from the calibration's temperature, as much again has changed. */
-export const TEMPERATURE_STEP_C = 15;
 /** The survey has already measured the gyro's bias to this. */
 const SURVEYED_GYRO_BIAS_RADPS = 0.5 * DEG;
 /** A road shows too little of these to pay for their states. They pass as noise. */
@@ -47,7 +36,7 @@ export function sensorSigmas(grade: Grade, calibration?: CalibrationInput, tempe
   return PARAMETERS.map(({ group }, i) => {
     if (LEFT_OUT.includes(group)) return 0;
     if (group === "gyroBias") return SURVEYED_GYRO_BIAS_RADPS;
-    return left ? Math.hypot(left[i], warming * BETWEEN_POWER_UPS[group] * sheet[i]) : sheet[i];
+    return left ? Math.hypot(left[i], warming * POWER_UP_SHARES[group] * sheet[i]) : sheet[i];
   });
 }
 

@@ -6,6 +6,7 @@ import { clamp, vec3At } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
 import { positionAt } from "../series.ts";
 import type { GnssSource } from "../source.ts";
+import { typicalSigma } from "../survey/fix-errors.ts";
 import type { Fixes } from "../survey/fix-errors.ts";
 import type { Noise } from "../tuning.ts";
 import { Recovery } from "./recovery.ts";
@@ -15,6 +16,8 @@ import type { Jump } from "./recovery.ts";
 const LEAST_SIGMA_M = 0.005;
 const LEAST_SIGMA_MPS = 0.005;
 const UNKNOWN_SIGMA_MPS = 1000;
+const PRECISE_M = 0.1;
+const SLOW_VELOCITY_ERROR = { kind: "gauss-markov", sigma: 0.01, correlationS: 300 } as const;
 const SLOW_ERROR_S = { shortest: 20, longest: 3000 };
 
 export const [USED, REJECTED] = [1, 2];
@@ -44,6 +47,9 @@ export function fixSource(fixes: Fixes, noise: Noise): FixSource {
   const blocks: Block[] = [
     { name: "fixBias", sigma: 1, process: { kind: "gauss-markov", sigma: 1, correlationS } },
   ];
+  // Against precise positions it changes nothing. Against others it stops the velocity from averaging them too well.
+  if (fixes.velNedMps && shares[0] * typicalSigma(fixes.sigmaNedM, 0) > PRECISE_M)
+    blocks.push({ name: "fixVelocityBias", sigma: SLOW_VELOCITY_ERROR.sigma, process: SLOW_VELOCITY_ERROR });
   const source: FixSource = {
     timeS: fixes.timeS,
     blocks,

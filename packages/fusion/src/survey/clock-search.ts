@@ -28,7 +28,10 @@ const middleOf = (episodes: readonly Episode[]): number => episodes[episodes.len
 /** The clocks at which a part of the track matches the IMU, starting with the liveliest part. */
 export function* candidateClocks(correlator: Correlator, bins: Bins, plain: Clock): Generator<Clock> {
   const liveliness = (segment: Episode[]): number =>
-    segment.reduce((sum, { along, across }) => sum + Math.min(2, Math.hypot(along, across)), 0);
+    segment.reduce(
+      (sum, { along, across, weight }) => sum + weight * Math.min(2, Math.hypot(along, across)),
+      0,
+    );
   for (const segment of chunks(correlator.episodes, SEGMENT).sort((a, b) => liveliness(b) - liveliness(a))) {
     const coarse = slide(correlator, bins, segment, plain);
     if (coarse) yield follow(correlator, coarse);

@@ -11,6 +11,7 @@ import type { Track } from "./track.ts";
 /** An episode lasts as long as the track needs to show its acceleration this well, within limits. */
 const EPISODE_S = { shortest: 2, longest: 6 };
 const WANTED_NOISE_MPS2 = 0.2;
+const WANTED_NOISE_RADPS = 0.02;
 const EPISODE_SPACING_S = 1;
 /** Beyond these, a fix is more likely wrong than the driver bold. */
 const MOST_ACCEL_MPS2 = 8;
@@ -24,8 +25,10 @@ export interface Episode {
   timeS: number;
   along: number;
   across: number;
-  /** NaN where the vehicle is too slow to show it. */
   turn: number;
+  /** From 1 where the track is clean, to 0 where it is noisy, or too slow to show a turn. */
+  weight: number;
+  turnWeight: number;
 }
 
 export interface Agreement {
@@ -33,6 +36,8 @@ export interface Agreement {
   /** The squared correlations of the horizontal accelerations, and of the turn rates. */
   accel: number;
   turn: number;
+  /** That of the accelerations, were the sensor's axes mirrored. */
+  mirrored: number;
   /** The gyro's turn rate over the track's. */
   turnRatio: number;
   /** The log-likelihood that both together gain over chance. */
@@ -78,34 +83,36 @@ export class Correlator {
   // prettier-ignore
   agreement(episodes: readonly Episode[], at: Int32Array, shift = 0): Agreement {
     const { sensed } = this;
-    let n = 0, sx = 0, sy = 0, sa = 0, sb = 0, imuSq = 0, trackSq = 0, inPhase = 0, quadrature = 0;
+    let count = 0, n = 0, sx = 0, sy = 0, sa = 0, sb = 0, imuSq = 0, trackSq = 0, xa = 0, xb = 0, ya = 0, yb = 0;
     let m = 0, sw = 0, st = 0, ww = 0, tt = 0, wt = 0;
     for (let k = 0; k < episodes.length; k++) {
       const i = 3 * (at[k] + shift);
       if (i < 0 || i >= sensed.length) continue;
-      const { along: a, across: b, turn: t } = episodes[k];
+      const { along: a, across: b, turn: t, weight: u, turnWeight: v } = episodes[k];
       const x = sensed[i], y = sensed[i + 1], w = sensed[i + 2];
-      n++; sx += x; sy += y; sa += a; sb += b;
-      imuSq += x * x + y * y; trackSq += a * a + b * b; inPhase += x * a + y * b; quadrature += x * b - y * a;
-      if (Number.isNaN(t)) continue;
-      m++; sw += w; st += t; ww += w * w; tt += t * t; wt += w * t;
+      const ux = u * x, uy = u * y;
+      count++; n += u; sx += ux; sy += uy; sa += u * a; sb += u * b;
+      imuSq += ux * x + uy * y; trackSq += u * (a * a + b * b); xa += ux * a; xb += ux * b; ya += uy * a; yb += uy * b;
+      m += v; sw += v * w; st += v * t; ww += v * w * w; tt += v * t * t; wt += v * w * t;
     }
     // As complex numbers, the horizontal accelerations correlate alike however the sensor is turned.
     const accelFloor = n * ACCEL_FLOOR_MPS2 ** 2;
-    const accel = ((inPhase - (sx * sa + sy * sb) / n) ** 2 + (quadrature - (sx * sb - sy * sa) / n) ** 2) /
-      ((imuSq - (sx * sx + sy * sy) / n + accelFloor) * (trackSq - (sa * sa + sb * sb) / n + accelFloor)) || 0;
+    const spreads = (imuSq - (sx * sx + sy * sy) / n + accelFloor) * (trackSq - (sa * sa + sb * sb) / n + accelFloor);
+    xa -= (sx * sa) / n; xb -= (sx * sb) / n; ya -= (sy * sa) / n; yb -= (sy * sb) / n;
+    const accel = ((xa + yb) ** 2 + (xb - ya) ** 2) / spreads || 0;
+    const mirrored = ((xa - yb) ** 2 + (xb + ya) ** 2) / spreads || 0;
     // Only the track's turn rate has a floor, since the gyro's unit may be wrong.
     const together = wt - (sw * st) / m, trackTurns = tt - (st * st) / m + m * TURN_FLOOR_RADPS ** 2;
     const turn = together ** 2 / (Math.max(ww - (sw * sw) / m, 1e-12) * trackTurns) || 0;
     const score = -n * Math.log(1.02 - accel) - m * Math.log(1.02 - turn);
-    return { count: n, accel, turn, turnRatio: together / trackTurns, score };
+    return { count, accel, mirrored, turn, turnRatio: together / trackTurns, score };
   }
 
   /** What the gyro reads about the vertical beyond the track's turns, where the track shows any. */
   turnOffset(clock: Clock): number | undefined {
     const at = this.binsOf(this.episodes, clock);
     const offsets = this.episodes
-      .map(({ turn }, k) => this.sensed[3 * at[k] + 2] - turn)
+      .map(({ turn, turnWeight }, k) => (turnWeight > 0 ? this.sensed[3 * at[k] + 2] - turn : NaN))
       .filter(Number.isFinite);
     return offsets.length > 0 ? median(offsets) : undefined;
   }
@@ -123,12 +130,16 @@ export class Correlator {
       const spanS = timeS[b] - timeS[a];
       if (!(spanS < episodeS + track.longestStepS)) continue;
       const [from, to] = [nodes[a], nodes[b]];
+      const speedMps = (from.speedMps + to.speedMps) / 2;
       const steered = Math.min(from.speedMps, to.speedMps) > courseSpeed(track);
-      const turn = steered ? wrapAngle(courseOf(to) - courseOf(from)) / spanS : NaN;
+      const turn = steered ? wrapAngle(courseOf(to) - courseOf(from)) / spanS : 0;
       const along = (to.speedMps - from.speedMps) / spanS;
-      const across = steered ? (turn * (from.speedMps + to.speedMps)) / 2 : 0;
+      const across = turn * speedMps;
       if (Math.hypot(along, across) > MOST_ACCEL_MPS2 || Math.abs(turn) > MOST_TURN_RADPS) continue;
-      this.episodes.push({ timeS: timeS[a] + spanS / 2, along, across, turn });
+      const noiseMps2 = Math.hypot(from.sigmaMps, to.sigmaMps) / spanS;
+      const weight = 1 / (1 + (noiseMps2 / WANTED_NOISE_MPS2) ** 2);
+      const turnWeight = steered ? 1 / (1 + (noiseMps2 / speedMps / WANTED_NOISE_RADPS) ** 2) : 0;
+      this.episodes.push({ timeS: timeS[a] + spanS / 2, along, across, turn, weight, turnWeight });
       spansS.push(spanS);
     }
     return spansS;

@@ -39,6 +39,10 @@ export function checkGravity({ force }: Bins): void {
 
 const nearOne = (ratio: number): boolean => Math.abs(Math.log(ratio)) < Math.log(GYRO_TOLERANCE);
 
+/** Whether the log turns against the track, or agrees with it much better in a mirror. */
+export const hasWrongSigns = ({ accel, mirrored, turn, turnRatio }: Agreement): boolean =>
+  (turn > CLEAR_CORRELATION && turnRatio < 0) || mirrored > Math.max(0.5, accel + 0.15);
+
 /** How many times the track's turn rate the gyro reads, where that is clearly not once. */
 export function gyroExcess({ turn, turnRatio }: Agreement): number | undefined {
   // Noise in the track shrinks the ratio.

@@ -8,6 +8,7 @@ import {
   lowerBound,
   matMul,
   matVec,
+  mean,
   rotationBetween,
   rotationFromEuler,
   rotationFromVector,
@@ -31,7 +32,13 @@ const LEAST_SIGNAL_MPS = 0.15;
 const MOST_UNEXPLAINED = 0.3;
 /** The errors of neighbouring nodes are alike: a window has about this many independent ones. */
 const INDEPENDENT_NODES = 8;
+/** Errors that last several nodes hide from the measure of their roughness. */
+const NOISE_MARGIN = 2;
 const CHECKED_WINDOWS = 30;
+/** Unrelated windows match less than one time in ten, but a few of them may all do so. */
+const leastMatches = (count: number): number => Math.min(0.6 * count, 0.25 * count + 3);
+const SHIFT_STEP_S = 0.2;
+const SHIFTED_WINDOWS = 4;
 
 /** Both logs, side by side. */
 export interface Pairing {
@@ -46,6 +53,8 @@ export interface Manoeuvre {
   fromS: number;
   toS: number;
   matches: boolean;
+  /** The share of the signal that the fit leaves, noise included. */
+  unexplained: number;
   /** At `fromS`. */
   nedFromBody: Mat3;
   headingSigmaRad: number;
@@ -71,11 +80,26 @@ export function* manoeuvres(pairing: Pairing, most = Infinity): Generator<Manoeu
   }
 }
 
-/** Whether most manoeuvres match. Undefined where there are none. */
+/** Whether enough manoeuvres match. Undefined where there are none. */
 export function motionMatches(pairing: Pairing): boolean | undefined {
   let found = [...manoeuvres(pairing, CHECKED_WINDOWS)];
   if (found.length < 3) found = [...manoeuvres(pairing)];
-  return found.length === 0 ? undefined : found.filter(({ matches }) => matches).length >= found.length / 2;
+  return found.length === 0
+    ? undefined
+    : found.filter(({ matches }) => matches).length >= leastMatches(found.length);
+}
+
+/** The nearby clock that fits a few manoeuvres best. It is slow, but serves a walker or a drone, whose turns do not follow the track. */
+export function bestShift(pairing: Pairing, rangeS: number): Clock | undefined {
+  let best: Clock | undefined;
+  for (let shiftS = -rangeS, least = MOST_UNEXPLAINED; shiftS <= rangeS; shiftS += SHIFT_STEP_S) {
+    const clock = { ...pairing.clock, delayS: pairing.clock.delayS + shiftS };
+    const shares = [...manoeuvres({ ...pairing, clock }, SHIFTED_WINDOWS)].map(
+      ({ unexplained }) => unexplained,
+    );
+    if (shares.length >= 2 && mean(shares) < least) [best, least] = [clock, mean(shares)];
+  }
+  return best;
 }
 
 /** The turn of the body over one bin. */
@@ -83,7 +107,7 @@ export const turnInBin = ({ bins, gyroBias }: Pairing, bin: number, share = 1): 
   rotationFromVector(scale(subtract(vec3At(bins.rate, bin), gyroBias), share * BIN_S));
 
 function fitWindow(pairing: Pairing, nodes: Node[]): Manoeuvre | undefined {
-  const { bins, track, clock } = pairing;
+  const { bins, clock } = pairing;
   const [from, to] = [nodes[0], nodes[nodes.length - 1]];
   const first = binAt(bins, imuTime(clock, from.timeS - from.halfS));
   const end = binAt(bins, imuTime(clock, to.timeS + to.halfS)) + 1;
@@ -111,14 +135,18 @@ function fitWindow(pairing: Pairing, nodes: Node[]): Manoeuvre | undefined {
   });
 
   // A tilt and its drift add a parabola to the sensed velocity, so neither side's parabola counts.
-  const detrend = parabolaRemover(nodes.map(({ timeS }) => (timeS - from.timeS) / (to.timeS - from.timeS)));
+  const weights = nodes.map(({ sigmaMps }) => 1 / Math.hypot(sigmaMps, LEAST_SIGNAL_MPS));
+  const detrend = parabolaRemover(
+    nodes.map(({ timeS }) => (timeS - from.timeS) / (to.timeS - from.timeS)),
+    weights,
+  );
   const [x, y] = [0, 1].map((axis) => detrend(sensed.map((vel) => vel[axis])));
   const [north, east] = [0, 1].map((axis) => detrend(nodes.map(({ velNedMps }) => velNedMps[axis])));
   const sensedEnergy = inner(x, x) + inner(y, y);
   const trackEnergy = inner(north, north) + inner(east, east);
-  const noiseEnergy = 2 * nodes.length * track.noiseMps ** 2;
-  const signal = Math.max(sensedEnergy, trackEnergy - 1.5 * noiseEnergy);
-  if (signal < Math.max(nodes.length * LEAST_SIGNAL_MPS ** 2, noiseEnergy)) return undefined;
+  const noiseEnergy = nodes.reduce((sum, { sigmaMps }, k) => sum + 2 * (weights[k] * sigmaMps) ** 2, 0);
+  const signal = Math.max(sensedEnergy, trackEnergy - NOISE_MARGIN * noiseEnergy);
+  if (signal < Math.max(inner(weights, weights) * LEAST_SIGNAL_MPS ** 2, noiseEnergy)) return undefined;
 
   const [cosine, sine] = [inner(x, north) + inner(y, east), inner(x, east) - inner(y, north)];
   const unexplained = Math.max(0, sensedEnergy + trackEnergy - 2 * Math.hypot(cosine, sine));
@@ -131,7 +159,8 @@ function fitWindow(pairing: Pairing, nodes: Node[]): Manoeuvre | undefined {
   return {
     fromS: from.timeS,
     toS: to.timeS + to.halfS,
-    matches: unexplained - 1.5 * noiseEnergy < MOST_UNEXPLAINED * signal,
+    matches: unexplained < Math.min(NOISE_MARGIN * noiseEnergy + MOST_UNEXPLAINED * signal, signal),
+    unexplained: Math.min(1, unexplained / signal),
     nedFromBody: matMul(nedFromStart, startFromNode),
     headingSigmaRad: Math.sqrt(unexplained / (2 * INDEPENDENT_NODES * sensedEnergy)),
   };
@@ -139,14 +168,17 @@ function fitWindow(pairing: Pairing, nodes: Node[]): Manoeuvre | undefined {
 
 const inner = (a: number[], b: number[]): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
 
-/** Takes from a series its least-squares parabola over these times. */
-function parabolaRemover(times: number[]): (values: number[]) => number[] {
+/** Weights a series, and takes from it its least-squares parabola over these times. */
+function parabolaRemover(times: number[], weights: number[]): (values: number[]) => number[] {
   const basis: number[][] = [];
   const remove = (values: number[]): number[] =>
-    basis.reduce((rest, shape) => {
-      const weight = inner(rest, shape) / inner(shape, shape);
-      return rest.map((value, i) => value - weight * shape[i]);
-    }, values);
+    basis.reduce(
+      (rest, shape) => {
+        const weight = inner(rest, shape) / inner(shape, shape);
+        return rest.map((value, i) => value - weight * shape[i]);
+      },
+      values.map((value, i) => weights[i] * value),
+    );
   for (const power of [0, 1, 2]) basis.push(remove(times.map((time) => time ** power)));
   return remove;
 }

@@ -74,7 +74,7 @@ export function headingFromCourse(
     const before = track.nodes[k - 1] ?? track.nodes[1] ?? node;
     const steady =
       before.speedMps > clearMps / 2 && Math.abs(wrapAngle(courseOf(node) - courseOf(before))) < 30 * DEG;
-    return node.speedMps > clearMps && steady && bin >= 0 && bin < bins.count;
+    return node.speedMps > Math.max(clearMps, 5 * node.sigmaMps) && steady && bin >= 0 && bin < bins.count;
   });
   if (!node) return undefined;
   const forwardBody = vec3At(vehicleFromBody, 0);
@@ -119,7 +119,7 @@ export function startAt(survey: Survey, fix: number, heading: Heading): Start {
     parked,
     positionSigmaM: fixes.sigmaNedM[3 * fix],
     velNedMps: parked ? [0, 0, 0] : from.velNedMps,
-    velocitySigmaMps: known ? 1 + 3 * track.noiseMps + 2 * Math.abs(from.timeS - atS) : 30,
+    velocitySigmaMps: known ? 1 + 3 * from.sigmaMps + 2 * Math.abs(from.timeS - atS) : 30,
     nedFromBody: matMul(rotationBetween(forceNed, subtract(accelNed, [0, 0, STANDARD_GRAVITY])), rough),
     headingSigmaRad: heading.sigmaRad,
   };

@@ -11,12 +11,19 @@ import { candidateClocks } from "./clock-search.ts";
 import { imuTime } from "./clock.ts";
 import type { Clock } from "./clock.ts";
 import { Correlator } from "./correlation.ts";
-import { checkGravity, gyroCorrection, gyroExcess, gyroFactor, SIGN_FAULTS } from "./faults.ts";
+import {
+  checkGravity,
+  gyroCorrection,
+  gyroExcess,
+  gyroFactor,
+  hasWrongSigns,
+  SIGN_FAULTS,
+} from "./faults.ts";
 import { studyFixes } from "./fix-errors.ts";
 import type { Fixes } from "./fix-errors.ts";
 import { bridgeGaps, typicalReading } from "./gaps.ts";
 import type { Gap } from "./gaps.ts";
-import { motionMatches } from "./manoeuvre.ts";
+import { bestShift, motionMatches } from "./manoeuvre.ts";
 import type { Pairing } from "./manoeuvre.ts";
 import { plainClock } from "./plain-clock.ts";
 import { withoutRepeats } from "./repeats.ts";
@@ -24,6 +31,9 @@ import { findStillness } from "./stillness.ts";
 import type { Stillness } from "./stillness.ts";
 import { trackOf } from "./track.ts";
 import type { Track } from "./track.ts";
+
+/** Around the plain clock, enough for the leap seconds between UTC and GPS time. */
+const SHIFT_RANGE_S = { found: 1.4, plain: 20 };
 
 export interface Survey extends Pairing {
   samples: ImuSamples;
@@ -50,10 +60,11 @@ export function surveyLogs(imu: ImuSeries, gnss: GnssSeries, givenDelayS?: numbe
     plain = { originS: gnss.timeS[0], delayS: gnss.timeS[0] - imu.timeS[0], rate: 0 };
   }
 
-  const match = findMatch(bins, track, plain, given, imu.gyro);
+  const logs = { bins, track, gyro: imu.gyro, plain, given };
+  const match = findMatch(logs, true);
   if (!match) {
     const fault = SIGN_FAULTS.find(({ accel, gyro }) =>
-      findMatch(scaled(bins, accel, gyro), track, plain, given, imu.gyro),
+      findMatch({ ...logs, bins: scaled(bins, accel, gyro) }, false),
     );
     throw fault
       ? new PlumblineError("axes-mismatch", `${fault.cause}, and the motion will match the fixes.`)
@@ -71,25 +82,48 @@ export function surveyLogs(imu: ImuSeries, gnss: GnssSeries, givenDelayS?: numbe
   };
 }
 
-/** The first clock on which the logs show one motion. If the gyro's scale had to be put right, `excess` says why. */
-function findMatch(
-  logged: Bins,
-  track: Track,
-  plain: Clock,
-  given: boolean,
-  gyro: Triad,
-): (Pairing & { stillness: Stillness; excess?: number }) | undefined {
+interface Logs {
+  bins: Bins;
+  track: Track;
+  gyro: Triad;
+  plain: Clock;
+  /** Whether the user gave the plain clock, so that no other may be tried. */
+  given: boolean;
+}
+
+/** If the gyro's scale had to be put right, `excess` says why. */
+type Match = Pairing & { stillness: Stillness; excess?: number };
+
+/** The first clock on which the logs show one motion. `thorough` also tries the slow way, near those that fail. */
+function findMatch({ bins: logged, track, gyro, plain, given }: Logs, thorough: boolean): Match | undefined {
   const correlator = new Correlator(logged, track);
   const { episodes } = correlator;
-  for (const clock of given ? [plain] : withPlainSecond(candidateClocks(correlator, logged, plain), plain)) {
-    const excess = gyroExcess(correlator.agreement(episodes, correlator.binsOf(episodes, clock)));
-    if (excess !== undefined && excess < 0) continue;
+  const pairedAt = (clock: Clock): Match | undefined => {
+    const agreement = correlator.agreement(episodes, correlator.binsOf(episodes, clock));
+    if (hasWrongSigns(agreement)) return undefined;
+    const excess = gyroExcess(agreement);
     const bins = excess === undefined ? logged : scaled(logged, 1, gyroFactor(excess, gyro).factor);
     const stillness = findStillness(bins, track, clock);
-    const gyroBias = stillness.restingRate ?? biasOnTheMove(bins, track, clock);
-    const pairing = { bins, track, clock, gyroBias };
+    return {
+      bins,
+      track,
+      clock,
+      stillness,
+      excess,
+      gyroBias: stillness.restingRate ?? biasOnTheMove(bins, track, clock),
+    };
+  };
+  const failed: Match[] = [];
+  for (const clock of given ? [plain] : withPlainSecond(candidateClocks(correlator, logged, plain), plain)) {
+    const match = pairedAt(clock);
     // A search that lands where nothing happens has found nothing, but the plain clock needs no proof.
-    if (motionMatches(pairing) ?? clock === plain) return { ...pairing, stillness, excess };
+    if (match && (motionMatches(match) ?? clock === plain)) return match;
+    if (match && thorough && !given && failed.length < 2) failed.push(match);
+  }
+  for (const near of failed) {
+    const clock = bestShift(near, near.clock === plain ? SHIFT_RANGE_S.plain : SHIFT_RANGE_S.found);
+    const match = clock && pairedAt(clock);
+    if (match && motionMatches(match)) return match;
   }
   return undefined;
 }

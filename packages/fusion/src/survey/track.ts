@@ -9,6 +9,9 @@ const NODE_SPACING_S = 0.35;
 const WANTED_NOISE_MPS = 0.2;
 const LONGEST_BASELINE_S = 3;
 const LEAST_NOISE_MPS = 0.03;
+const RARE_FIXES_S = 1.5;
+const NEIGHBOURS = 3;
+const LONE_SIGMA_MPS = 1;
 
 /** The mean velocity from `timeS − halfS` to `timeS + halfS`, on the GNSS clock. */
 export interface Node {
@@ -16,6 +19,8 @@ export interface Node {
   halfS: number;
   velNedMps: Vec3;
   speedMps: number;
+  /** Of one horizontal axis. In a city it changes a hundredfold from one street to the next. */
+  sigmaMps: number;
 }
 
 /** The motion that the fixes show, at a few nodes a second. */
@@ -38,7 +43,13 @@ export function trackOf(fixes: Fixes): Track {
   const nodes: Node[] = [];
   const addNode = (atS: number, halfS: number, [north, east, down]: Vec3): void => {
     if (Number.isNaN(north + east) || atS < (nodes.at(-1)?.timeS ?? -Infinity) + NODE_SPACING_S) return;
-    nodes.push({ timeS: atS, halfS, velNedMps: [north, east, down || 0], speedMps: Math.hypot(north, east) });
+    nodes.push({
+      timeS: atS,
+      halfS,
+      velNedMps: [north, east, down || 0],
+      speedMps: Math.hypot(north, east),
+      sigmaMps: 0,
+    });
   };
   for (let i = 0; i < timeS.length; i++) {
     if (measured) {
@@ -56,15 +67,43 @@ export function trackOf(fixes: Fixes): Track {
   }
   // Between rare fixes the motion itself passes for noise, so the measure is capped by what they claim.
   const noiseMps = measured
-    ? Math.min(fixes.velocityWhiteShare[0], intervalS > 1.5 ? 1 : Infinity) *
+    ? Math.min(fixes.velocityWhiteShare[0], intervalS > RARE_FIXES_S ? 1 : Infinity) *
       typicalSigma(fixes.sigmaVelNedMps, 0)
     : stepNoiseM / baselineS;
-  return {
+  const track = {
     nodes,
     timeS: Float64Array.from(nodes, (node) => node.timeS),
     longestStepS: Math.max(1.5, 2.5 * intervalS),
     noiseMps: Math.max(LEAST_NOISE_MPS, noiseMps),
   };
+  measureRoughness(track, intervalS < RARE_FIXES_S);
+  return track;
+}
+
+/** Gives each node the scatter of those around it about the lines through their neighbours. */
+function measureRoughness({ nodes, longestStepS, noiseMps }: Track, frequent: boolean): void {
+  const variances = new Float64Array(nodes.length).fill(NaN);
+  for (let k = 1; frequent && k + 1 < nodes.length; k++) {
+    const [before, after] = [nodes[k - 1], nodes[k + 1]];
+    const spanS = after.timeS - before.timeS;
+    if (spanS > 2 * longestStepS) continue;
+    const share = (nodes[k].timeS - before.timeS) / spanS;
+    const north =
+      nodes[k].velNedMps[0] - before.velNedMps[0] - share * (after.velNedMps[0] - before.velNedMps[0]);
+    const east =
+      nodes[k].velNedMps[1] - before.velNedMps[1] - share * (after.velNedMps[1] - before.velNedMps[1]);
+    // Two axes, each with one and a half times a node's variance.
+    variances[k] = (north * north + east * east) / 3;
+  }
+  nodes.forEach((node, k) => {
+    let [sum, count] = [0, 0];
+    for (let i = Math.max(0, k - NEIGHBOURS); i <= k + NEIGHBOURS && i < nodes.length; i++) {
+      if (Number.isNaN(variances[i])) continue;
+      sum += variances[i];
+      count++;
+    }
+    node.sigmaMps = Math.max(noiseMps, count > 0 ? Math.sqrt(sum / count) : frequent ? LONE_SIGMA_MPS : 0);
+  });
 }
 
 /** Slower than this, the fixes cannot tell the vehicle from a parked one. */
