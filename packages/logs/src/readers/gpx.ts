@@ -1,70 +1,61 @@
-/** GPX 1.0 and 1.1. The points are scanned one by one, so a cut file keeps them and no entity is ever expanded. */
+/**
+ * GPX 1.0 and 1.1. The XML library parses each track point by itself, so a cut file keeps its points and a long one
+ * never becomes one tree. togeojson is not used: it drops `geoidheight`, `fix`, `speed`, `course` and prefixed tags.
+ */
 import { PlumblineError } from "@plumbline/contracts/errors";
+import { DOMParser } from "@xmldom/xmldom";
 import { velocityFromCourse } from "../builders.ts";
 import { damageWarnings } from "../parts.ts";
 import type { LogParts } from "../parts.ts";
 import type { LogFile } from "../recording.ts";
 import { asBuffer } from "../text.ts";
+import { attempt } from "./attempt.ts";
 import { gnssPartOf, numberOf } from "./fixes.ts";
 import type { ReceiverFix } from "./fixes.ts";
 
-const LONGEST_TAG = 1024;
-const LONGEST_VALUE = 64;
+const LONGEST_POINT = 1 << 14;
 const LESS_THAN = 60;
-const TAG = /^<(\/?)(?:[\w.-]+:)?([\w.-]+)/;
+const POINT_OR_COMMENT = /^<(?:!--|!\[CDATA\[|(\/?)(?:[\w.-]{1,40}:)?trkpt(?![\w.:-]))/;
+const SELF_CLOSING = /^<[^<>]*\/>/;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(\.\d+)? ?(Z|[+-]\d\d(?::?\d\d)?)?$/i;
 
 /** A point's attributes, and the text of the elements inside it, by name. */
-type Point = Map<string, string>;
+type Point = Map<string, string | null>;
 
-interface Tag {
-  name: string;
-  kind: "opens" | "closes" | "empty";
-  /** Up to the `>`. */
-  markup: string;
-  /** From there to the next tag. */
-  content: string;
-}
-
-function forEachTag(bytes: Uint8Array, visit: (tag: Tag) => void): void {
-  const buffer = asBuffer(bytes);
-  for (let at = buffer.indexOf(LESS_THAN), next; at >= 0; at = next) {
-    next = buffer.indexOf(LESS_THAN, at + 1);
-    const text = buffer.toString("latin1", at, Math.min(next < 0 ? buffer.length : next, at + LONGEST_TAG));
-    const skipTo = text.startsWith("<!--") ? "-->" : text.startsWith("<![CDATA[") ? "]]>" : undefined;
-    if (skipTo) {
-      const end = buffer.indexOf(skipTo, at, "latin1");
-      next = end < 0 ? end : buffer.indexOf(LESS_THAN, end);
+/** Visits the text from each point's opening tag to its closing one. Returns how many lacked either. */
+function forEachPointText(buffer: Buffer, visit: (xml: string) => void): number {
+  let [start, broken] = [-1, 0];
+  for (let at = buffer.indexOf(LESS_THAN); at >= 0; at = buffer.indexOf(LESS_THAN, at + 1)) {
+    const [tag, closes] = POINT_OR_COMMENT.exec(buffer.toString("latin1", at, at + 50)) ?? [];
+    if (!tag) continue;
+    if (tag.startsWith("<!")) {
+      at = buffer.indexOf(tag === "<!--" ? "-->" : "]]>", at, "latin1");
+      if (at < 0) break;
       continue;
     }
-    const [, closes, name] = TAG.exec(text) ?? [];
-    const [markup, content = ""] = text.split(">");
-    if (name)
-      visit({ name, kind: closes ? "closes" : markup.endsWith("/") ? "empty" : "opens", markup, content });
+    if (closes ? start < 0 : start >= 0) broken++;
+    const xml = closes
+      ? start >= 0 && `${buffer.toString("latin1", start, Math.min(at, start + LONGEST_POINT))}${tag}>`
+      : SELF_CLOSING.exec(buffer.toString("latin1", at, at + 200))?.[0];
+    if (xml) visit(xml);
+    start = closes || xml ? -1 : at;
   }
+  return broken + (start >= 0 ? 1 : 0);
 }
 
-/** Returns how many points were not well formed. */
-function forEachPoint(bytes: Uint8Array, visit: (point: Point) => void): number {
-  let point: Point | undefined;
-  let open: string[] = [];
-  let broken = 0;
-  forEachTag(bytes, ({ name, kind, markup, content }) => {
-    if (name === "trkpt" && kind !== "closes") {
-      if (point) broken++;
-      const attributes = [...markup.matchAll(/\b(lat|lon)\s*=\s*["']([^"']*)/g)];
-      point = new Map(attributes.map(([, key, value]) => [key, value]));
-      open = [];
-    }
-    if (!point) return;
-    if (kind === "opens") open.push(name);
-    if (kind === "opens" && !point.has(name)) point.set(name, content.trim().slice(0, LONGEST_VALUE));
-    const nests = kind !== "closes" || open.pop() === name;
-    if (!nests) broken++;
-    else if (open.length === 0) visit(point);
-    if (!nests || open.length === 0) point = undefined;
-  });
-  return broken + (point ? 1 : 0);
+/** None if it is not well formed. The library expands no entity but XML's own five. */
+function pointOf(xml: string): Point | undefined {
+  // The prefixes were declared outside the point.
+  const xmlns = Object.fromEntries(
+    [...xml.matchAll(/[<\s]([\w.-]+):/g)].map(([, prefix]) => [prefix, prefix]),
+  );
+  const parser = new DOMParser({ xmlns, locator: false, onError: () => undefined });
+  const root = attempt(() => parser.parseFromString(xml, "text/xml").documentElement);
+  if (!root) return undefined;
+  const point: Point = new Map(["lat", "lon"].map((name) => [name, root.getAttribute(name)]));
+  for (const { localName, textContent } of root.getElementsByTagName("*"))
+    if (localName && !point.has(localName)) point.set(localName, textContent?.trim() ?? null);
+  return point;
 }
 
 /** GPX times are UTC unless they say otherwise, never the machine's local time. */
@@ -80,8 +71,9 @@ export function read(file: LogFile): LogParts {
   const fixes: ReceiverFix[] = [];
   let timeless = 0;
   let unreadable = 0;
-  const broken = forEachPoint(file.bytes, (point) => {
-    const value = (name: string): number => numberOf(point.get(name));
+  const broken = forEachPointText(asBuffer(file.bytes), (xml) => {
+    const point: Point = pointOf(xml) ?? new Map<string, string>();
+    const value = (name: string): number => numberOf(point.get(name) ?? "");
     const time = point.get("time");
     const unixS = unixSecondsOf(time ?? "");
     if (Number.isNaN(value("lat") + value("lon")) || (time && Number.isNaN(unixS))) unreadable++;

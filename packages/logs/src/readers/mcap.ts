@@ -1,49 +1,45 @@
-/** MCAP with ROS 1 or ROS 2 messages: records of an opcode, a length and a body. */
+/**
+ * MCAP with ROS 1 or ROS 2 messages. The library parses the records, one at a time. Finding them and opening chunks is
+ * ours: its reader gives nothing of a cut chunk, and cannot go on after damage.
+ */
 import { crc32 } from "node:zlib";
+import { MCAP_MAGIC, McapStreamReader, Opcode } from "@mcap/core";
+import type { TypedMcapRecord } from "@mcap/core";
 import { ExpansionBudget } from "../limits.ts";
 import type { LogParts, ReadContext } from "../parts.ts";
 import type { LogFile } from "../recording.ts";
-import { asBuffer } from "../text.ts";
+import { asBuffer, decodeText } from "../text.ts";
+import { attempt } from "./attempt.ts";
 import { inflateRecord } from "./ros/decompress.ts";
 import { walkRecords } from "./ros/records.ts";
 import type { RecordAt } from "./ros/records.ts";
 import { Topics } from "./ros/topics.ts";
 
-const MAGIC_BYTES = 8;
+const MAGIC_BYTES = MCAP_MAGIC.length;
 const HEAD_BYTES = 9;
-const OP = {
-  header: 1,
-  footer: 2,
-  schema: 3,
-  channel: 4,
-  message: 5,
-  chunk: 6,
-  lastKnown: 15,
-  firstPrivate: 0x80,
-};
-const FOOTER_BYTES = 20;
-const MESSAGE = { logTime: 6, data: 22 };
+const FIRST_PRIVATE_OPCODE = 0x80;
+const FOOTER_BYTES = HEAD_BYTES + 20;
+const LEAST_MESSAGE_BYTES = 22;
+const DEFINITIONS: number[] = [Opcode.SCHEMA, Opcode.CHANNEL];
 const CHUNK = { size: 16, crc: 24, compression: 28, least: 40 };
 const LONGEST_COMPRESSION_NAME = 16;
 
 const uint64At = (bytes: Buffer, at: number): number =>
   at + 8 <= bytes.length ? bytes.readUInt32LE(at) + 2 ** 32 * bytes.readUInt32LE(at + 4) : NaN;
 
-/** The length-prefixed strings from `at` on. Fewer than asked for if the body is damaged. */
-function stringsAt(body: Buffer, at: number, count: number): string[] {
-  const strings: string[] = [];
-  while (strings.length < count && at + 4 <= body.length) {
-    const end = at + 4 + body.readUInt32LE(at);
-    if (end <= body.length) strings.push(body.toString("utf8", at + 4, end));
-    at = end;
-  }
-  return strings;
+const newParser = (): McapStreamReader => new McapStreamReader({ noMagicPrefix: true });
+
+function parseWith(parser: McapStreamReader, record: Uint8Array): TypedMcapRecord | undefined {
+  parser.append(record);
+  return attempt(() => parser.nextRecord());
 }
 
 class Mcap {
   readonly topics = new Topics();
   private readonly budget = new ExpansionBudget();
   private readonly schemas = new Map<number, { type: string; definition: string }>();
+  /** For each channel of use. A parser takes messages only of a channel that it has seen. */
+  private readonly parsers = new Map<number, McapStreamReader>();
 
   walk(bytes: Buffer, start: number, inChunk: boolean): void {
     walkRecords(start, bytes.length, this.topics, (at) => this.recordAt(bytes, at, inChunk));
@@ -51,30 +47,35 @@ class Mcap {
 
   /** The summary repeats the schemas and channels, so a damaged first chunk does not cost the rest their meaning. */
   readSummary(bytes: Buffer): void {
-    const footerAt = bytes.length - HEAD_BYTES - FOOTER_BYTES;
-    let at = bytes[footerAt] === OP.footer ? uint64At(bytes, footerAt + HEAD_BYTES) : NaN;
+    const footer = parseWith(newParser(), bytes.subarray(-FOOTER_BYTES - MAGIC_BYTES));
+    let at = footer?.type === "Footer" ? Number(footer.summaryStart) : NaN;
     for (
       let record;
-      (bytes[at] === OP.schema || bytes[at] === OP.channel) && (record = this.recordAt(bytes, at, true));
+      DEFINITIONS.includes(bytes[at]) && (record = this.recordAt(bytes, at, true));
       at = record.end
     )
       record.take();
   }
 
   private recordAt(bytes: Buffer, at: number, inChunk: boolean): RecordAt | undefined {
-    const op = bytes[at];
-    if (!(op >= OP.header && (op <= OP.lastKnown || op >= OP.firstPrivate))) return undefined;
+    const op: Opcode = bytes[at];
+    if (!(op >= Opcode.MIN && (op <= Opcode.MAX || bytes[at] >= FIRST_PRIVATE_OPCODE))) return undefined;
     const length = uint64At(bytes, at + 1);
     if (!(length < 2 ** 32)) return undefined;
     const end = at + HEAD_BYTES + length;
-    const body = bytes.subarray(at + HEAD_BYTES, end);
-    if (op === OP.chunk) return inChunk ? undefined : this.chunk(body, length, end, end <= bytes.length);
-    if (op !== OP.message) return { end, distinct: false, take: () => this.define(op, body) };
-    if (length < MESSAGE.data) return undefined;
-    const channel = body.length >= 2 ? body.readUInt16LE(0) : NaN;
+    if (op === Opcode.CHUNK)
+      return inChunk
+        ? undefined
+        : this.chunk(bytes.subarray(at + HEAD_BYTES, end), length, end, end <= bytes.length);
+    if (op !== Opcode.MESSAGE)
+      return { end, distinct: false, take: () => this.define(bytes.subarray(at, end)) };
+    if (length < LEAST_MESSAGE_BYTES) return undefined;
+    const channel = at + HEAD_BYTES + 2 <= bytes.length ? bytes.readUInt16LE(at + HEAD_BYTES) : NaN;
     const take = (): void => {
-      const logTimeS = uint64At(body, MESSAGE.logTime) / 1e9;
-      this.topics.add(channel, body.subarray(MESSAGE.data), logTimeS);
+      const parser = this.parsers.get(channel);
+      const message = parser && parseWith(parser, bytes.subarray(at, end));
+      if (message?.type === "Message") this.topics.add(channel, message.data, Number(message.logTime) / 1e9);
+      else if (!this.topics.knows(channel)) this.topics.skipped++;
     };
     return { end, distinct: this.topics.knows(channel), take };
   }
@@ -82,8 +83,8 @@ class Mcap {
   private chunk(body: Buffer, length: number, end: number, uncut: boolean): RecordAt | undefined {
     const nameBytes = body.length >= CHUNK.least ? body.readUInt32LE(CHUNK.compression) : Infinity;
     if (nameBytes > LONGEST_COMPRESSION_NAME) return undefined;
-    const [compression] = stringsAt(body, CHUNK.compression, 1);
     const recordsAt = CHUNK.least + nameBytes;
+    const compression = body.toString("utf8", CHUNK.compression + 4, recordsAt - 8);
     if (uint64At(body, recordsAt - 8) !== length - recordsAt) return undefined;
     const take = (): void => {
       const [packed, crc] = [body.subarray(recordsAt), body.readUInt32LE(CHUNK.crc)];
@@ -99,25 +100,17 @@ class Mcap {
     return { end, distinct: true, checksItself: true, take };
   }
 
-  private define(op: number, body: Buffer): void {
-    if (body.length < 4) return;
-    const id = body.readUInt16LE(0);
-    if (op === OP.schema && !this.schemas.has(id)) {
-      const [type, , definition] = stringsAt(body, 2, 3);
-      if (definition !== undefined) this.schemas.set(id, { type, definition });
-    }
-    if (op === OP.channel && !this.topics.knows(id)) {
-      const [topic, encoding] = stringsAt(body, 4, 2);
-      const { type = "", definition = "" } = this.schemas.get(body.readUInt16LE(2)) ?? {};
-      if (encoding !== undefined)
-        this.topics.open(
-          id,
-          topic,
-          type,
-          encoding === "ros1" || encoding === "cdr" ? encoding : undefined,
-          definition,
-        );
-    }
+  private define(bytes: Buffer): void {
+    if (!DEFINITIONS.includes(bytes[0])) return;
+    const parser = newParser();
+    const record = parseWith(parser, bytes);
+    if (record?.type === "Schema" && !this.schemas.has(record.id))
+      this.schemas.set(record.id, { type: record.name, definition: decodeText(record.data) });
+    if (record?.type !== "Channel" || this.topics.knows(record.id)) return;
+    const { type = "", definition = "" } = this.schemas.get(record.schemaId) ?? {};
+    const encoding = (["ros1", "cdr"] as const).find((known) => known === record.messageEncoding);
+    if (this.topics.open(record.id, record.topic, type, encoding, definition))
+      this.parsers.set(record.id, parser);
   }
 }
 
@@ -127,7 +120,7 @@ export function read(file: LogFile, { options }: ReadContext): LogParts {
     whole.length >= 2 * MAGIC_BYTES && whole.subarray(-MAGIC_BYTES).equals(whole.subarray(0, MAGIC_BYTES));
   const bytes = closed ? whole.subarray(0, -MAGIC_BYTES) : whole;
   const mcap = new Mcap();
-  mcap.readSummary(bytes);
+  if (closed) mcap.readSummary(whole);
   mcap.walk(bytes, MAGIC_BYTES, false);
   return mcap.topics.finish(file, options);
 }

@@ -1,11 +1,18 @@
-/** NMEA 0183. A receiver spreads one fix over several sentences, which their time of day joins again. */
+/**
+ * NMEA 0183. A receiver spreads one fix over several sentences, which their time of day joins again. The library
+ * checks and decodes them. The time of day is read here: it drops RMC's fraction unless that has two digits.
+ */
+import { vec3 } from "@plumbline/geodesy/vectors";
+import { DefaultPacketFactory, parseGenericPacket } from "nmea-simple";
+import type { GGAPacket, GNSPacket, Packet } from "nmea-simple";
 import { velocityFromCourse } from "../builders.ts";
 import type { FixTime } from "../builders.ts";
 import { damageWarnings } from "../parts.ts";
 import type { LogParts } from "../parts.ts";
 import type { Assumption, LogFile } from "../recording.ts";
 import { forEachLine } from "../text.ts";
-import { gnssPartOf, knownSigma, numberOf } from "./fixes.ts";
+import { attempt } from "./attempt.ts";
+import { gnssPartOf, knownSigma } from "./fixes.ts";
 import type { ReceiverFix } from "./fixes.ts";
 
 const ASTERISK = 42;
@@ -15,7 +22,12 @@ const KNOT_MPS = 1852 / 3600;
 const SAME_EPOCH_S = 0.01;
 /** A receiver leaves the course empty when it is too slow to have one. */
 const STANDING_MPS = 0.5;
-const SENTENCE = /\$([A-OQ-Z][A-Z](GGA|GNS|RMC|VTG|GST|ZDA),[^$*]{0,200})(?:\*([0-9A-Fa-f]{2}))?/g;
+const SENTENCE = /\$[A-OQ-Z][A-Z](?:GGA|GNS|RMC|GLL|VTG|GST|ZDA),[^$*]{0,200}(?:\*[0-9A-Fa-f]{2})?/g;
+/** The library names no type past 8, and 9 is some receivers' SBAS. */
+const NO_FIX = /^(none|estimated|manual|simulation)$/;
+const NO_FIX_MODE = /^[EMN]$/;
+/** Before its first fix a receiver may count from a default date in 1980. */
+const EARLIEST_DATE_S = Date.UTC(1981, 0) / 1000;
 
 type Position = Omit<ReceiverFix, "time">;
 
@@ -23,16 +35,29 @@ interface Epoch extends Pick<ReceiverFix, "velNedMps" | "sigmaNedM"> {
   /** From the midnight before the first sentence. */
   timeS: number;
   position?: Position;
-  /** RMC's, which has no height. */
+  /** RMC's or GLL's, which have no height. */
   flatPosition?: Position;
   /** That midnight as Unix time, by the latest date seen. */
   originUnixS?: number;
 }
 
-function checksumOf(body: string): number {
-  let sum = 0;
-  for (let i = 0; i < body.length; i++) sum ^= body.charCodeAt(i);
-  return sum;
+/** The library reads an empty field, or an angle with no point, as 0. It reads "?." as NaN. */
+function spelledOut(field: string, at: number, fields: string[]): string {
+  if (!field.trim()) return "?.";
+  if (fields[0].endsWith("ZDA")) return field.padStart(2, "0");
+  return /^[NSEW]$/.test(fields[at + 1]) && /^\d+$/.test(field) ? `${field}.` : field;
+}
+
+const DECODERS = new DefaultPacketFactory();
+
+/** None if the sentence is damaged. */
+function decode(sentence: string, unchecked: boolean): Packet | undefined {
+  return attempt(() =>
+    parseGenericPacket(sentence, {
+      ableToParseBadChecksum: unchecked,
+      assemble: (stub, fields) => DECODERS.assemble(stub, fields.map(spelledOut)),
+    }),
+  );
 }
 
 function secondsOfDay(hhmmss: string): number {
@@ -40,24 +65,27 @@ function secondsOfDay(hhmmss: string): number {
   return 3600 * Number(hour) + 60 * Number(minute) + Number(second);
 }
 
-/** From ddmm.mmmm, N or S, dddmm.mmmm, E or W. */
-function placeOf([lat, northSouth, lon, eastWest]: string[], heightM: number): Position | undefined {
-  const degrees = (text: string): number => Math.trunc(numberOf(text) / 100) + (numberOf(text) % 100) / 60;
-  const latDeg = (northSouth === "S" ? -1 : 1) * degrees(lat);
-  const lonDeg = (eastWest === "W" ? -1 : 1) * degrees(lon);
-  return Number.isFinite(latDeg + lonDeg) ? { latDeg, lonDeg, heightM } : undefined;
+function placeOf({ latitude, longitude }: { latitude: number; longitude: number }): Position | undefined {
+  return Number.isFinite(latitude + longitude)
+    ? { latDeg: latitude, lonDeg: longitude, heightM: NaN }
+    : undefined;
 }
 
-function positionOf(fields: string[], separation: string | undefined): Position | undefined {
-  const position = placeOf(fields.slice(2), numberOf(fields[9]));
-  const ellipsoidHeightM = numberOf(fields[9]) + numberOf(separation);
-  return position && { ...position, ellipsoidHeightM };
+function positionOf(packet: GGAPacket | GNSPacket): Position | undefined {
+  const [place, heightM] = [placeOf(packet), packet.altitudeMeters];
+  return place && { ...place, heightM, ellipsoidHeightM: heightM + packet.geoidalSeperation };
 }
 
-function velocityOf(knots: string, course: string): ReceiverFix["velNedMps"] {
-  const speedMps = numberOf(knots) * KNOT_MPS;
-  const standing = !course && speedMps < STANDING_MPS;
-  const velocity = velocityFromCourse(standing ? 0 : speedMps, numberOf(course));
+function velocityOf({
+  speedKnots,
+  trackTrue,
+}: {
+  speedKnots: number;
+  trackTrue: number;
+}): Epoch["velNedMps"] {
+  const speedMps = speedKnots * KNOT_MPS;
+  const standing = Number.isNaN(trackTrue) && speedMps < STANDING_MPS;
+  const velocity = velocityFromCourse(standing ? 0 : speedMps, trackTrue);
   return Number.isNaN(velocity[0]) ? undefined : velocity;
 }
 
@@ -66,35 +94,33 @@ class Epochs {
   hasGga = false;
   private originUnixS: number | undefined;
 
-  add(type: string, fields: string[]): void {
-    this.hasGga ||= type === "GGA";
-    if (type === "VTG") return this.addCourse(fields);
-    const timeS = this.runningTime(secondsOfDay(fields[1]));
-    if (Number.isNaN(timeS)) return;
+  add(packet: Packet, fields: string[]): void {
+    this.hasGga ||= packet.sentenceId === "GGA";
+    const latest = this.all.at(-1);
+    // VTG has no time, and belongs to the epoch before it.
+    if (packet.sentenceId === "VTG" && latest && packet.faaMode !== "N")
+      latest.velNedMps ??= velocityOf(packet);
+    const timeS = this.runningTime(secondsOfDay(fields[packet.sentenceId === "GLL" ? 5 : 1]));
+    if (packet.sentenceId === "VTG" || Number.isNaN(timeS)) return;
     // ZDA may be stamped when it is sent, so it opens no epoch.
-    if (type === "ZDA")
-      return this.setDate(timeS, numberOf(fields[4]), numberOf(fields[3]), numberOf(fields[2]));
+    if (packet.sentenceId === "ZDA") return this.setDate(timeS, packet.datetime);
     const epoch = this.epochAt(timeS);
-    if (type === "GGA") {
-      // 6 is dead reckoning, 7 manual input and 8 a simulator; 9 is some receivers' SBAS.
-      if (/^[1-59]$/.test(fields[6] ?? "")) epoch.position = positionOf(fields, fields[11]);
-    } else if (type === "GNS") {
-      if (/[ADPRF]/.test(fields[6] ?? "")) epoch.position ??= positionOf(fields, fields[10]);
-    } else if (type === "GST") {
-      const sigma = (at: number): number => knownSigma(numberOf(fields[at]));
-      epoch.sigmaNedM = [sigma(6), sigma(7), sigma(8)];
-    } else if (fields[2] === "A" && !/^[EMN]$/.test(fields[12] ?? "")) {
-      const [, day, month, year] = (/^(\d\d)(\d\d)(\d\d)$/.exec(fields[9] ?? "") ?? []).map(Number);
-      this.setDate(timeS, year + (year < 80 ? 2000 : 1900), month, day);
-      epoch.flatPosition = placeOf(fields.slice(3), NaN);
-      epoch.velNedMps = velocityOf(fields[7], fields[8]) ?? epoch.velNedMps;
+    if (packet.sentenceId === "GGA") {
+      if (packet.fixType ? !NO_FIX.test(packet.fixType) : fields[6] === "9")
+        epoch.position = positionOf(packet);
+    } else if (packet.sentenceId === "GNS") {
+      if (/[ADPRF]/.test(packet.modeIndicator ?? "")) epoch.position ??= positionOf(packet);
+    } else if (packet.sentenceId === "GST") {
+      epoch.sigmaNedM = vec3(
+        [packet.latitudeError, packet.longitudeError, packet.altitudeError].map(knownSigma),
+      );
+    } else if (packet.sentenceId === "RMC" || packet.sentenceId === "GLL") {
+      if (packet.status !== "valid" || NO_FIX_MODE.test(packet.faaMode ?? "")) return;
+      epoch.flatPosition = placeOf(packet);
+      if (packet.sentenceId === "GLL") return;
+      this.setDate(timeS, packet.datetime);
+      epoch.velNedMps = velocityOf(packet) ?? epoch.velNedMps;
     }
-  }
-
-  /** VTG has no time, and belongs to the epoch before it. */
-  private addCourse(fields: string[]): void {
-    const epoch = this.all.at(-1);
-    if (epoch && fields[9] !== "N") epoch.velNedMps ??= velocityOf(fields[5], fields[1]);
   }
 
   private runningTime(ofDayS: number): number {
@@ -107,11 +133,10 @@ class Epochs {
     return known ?? this.all[this.all.push({ timeS, originUnixS: this.originUnixS }) - 1];
   }
 
-  private setDate(timeS: number, year: number, month: number, day: number): void {
-    const epoch = this.all.at(-1);
-    // Before its first fix a receiver may count from a default date.
-    if (!(year > 1980 && month >= 1 && day >= 1)) return;
-    this.originUnixS = Date.UTC(year, month - 1, day) / 1000 - DAY_S * Math.floor(timeS / DAY_S);
+  private setDate(timeS: number, moment: Date): void {
+    const [epoch, unixS] = [this.all.at(-1), moment.getTime() / 1000];
+    if (!(unixS >= EARLIEST_DATE_S)) return;
+    this.originUnixS = DAY_S * Math.round((unixS - timeS) / DAY_S);
     if (epoch && Math.abs(epoch.timeS - timeS) < 1) epoch.originUnixS = this.originUnixS;
   }
 }
@@ -133,8 +158,9 @@ export function read(file: LogFile): LogParts {
   const unchecked = !file.bytes.includes(ASTERISK);
   forEachLine(file.bytes, (text, line, ended) => {
     if (!text.includes("$")) return;
-    for (const [, body, type, checksum] of text.matchAll(SENTENCE)) {
-      if (unchecked ? ended : checksumOf(body) === parseInt(checksum, 16)) epochs.add(type, body.split(","));
+    for (const [sentence] of text.matchAll(SENTENCE)) {
+      const packet = decode(sentence, unchecked && ended);
+      if (packet) epochs.add(packet, sentence.split(/[,*]/));
       else damagedLines.push(line);
     }
   });

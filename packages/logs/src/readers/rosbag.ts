@@ -1,53 +1,44 @@
-/** ROS 1 bags, read from front to back, so that one with no index, or cut short, reads too. */
+/**
+ * ROS 1 bags. The library parses the records, but the walk from front to back is ours: its `Bag` reads only through
+ * the index, which a cut or unclosed bag lacks. Its record classes, unlike `Bag`, load no code generator.
+ */
+import { extractFields } from "@foxglove/rosbag/dist/cjs/fields.js";
+import { BagHeader, Chunk, Connection, MessageData } from "@foxglove/rosbag/dist/cjs/record.js";
 import { PlumblineError } from "@plumbline/contracts/errors";
 import { ExpansionBudget } from "../limits.ts";
 import type { LogParts, ReadContext } from "../parts.ts";
 import type { LogFile } from "../recording.ts";
 import { asBuffer } from "../text.ts";
+import { attempt } from "./attempt.ts";
 import { inflateRecord, isCompression } from "./ros/decompress.ts";
 import { walkRecords } from "./ros/records.ts";
 import type { RecordAt } from "./ros/records.ts";
 import { Topics } from "./ros/topics.ts";
 
 const SIGNATURE = "#ROSBAG V2.0\n";
-const OP = { message: 2, chunk: 5, connection: 7 };
 const LONGEST_HEADER_BYTES = 4096;
-const EQUALS = 61;
+const OP_FIELD = Buffer.from("\x04\0\0\0op=");
+const KINDS = [BagHeader, Chunk, Connection, MessageData];
 
-type Fields = Map<string, Buffer>;
-
-/** A run of length-prefixed `name=value`. None unless they fill the bytes exactly. */
-function fieldsOf(bytes: Buffer): Fields | undefined {
-  const fields: Fields = new Map();
-  for (let at = 0; at < bytes.length;) {
-    const end = at + 4 + (at + 4 <= bytes.length ? bytes.readUInt32LE(at) : Infinity);
-    const equals = end <= bytes.length ? bytes.indexOf(EQUALS, at + 4) : -1;
-    if (equals < 0 || equals >= end) return undefined;
-    fields.set(bytes.toString("latin1", at + 4, equals), bytes.subarray(equals + 1, end));
-    at = end;
-  }
-  return fields;
+interface Head {
+  /** None for the records of the index, which are of no use. */
+  record?: InstanceType<(typeof KINDS)[number]>;
+  dataAt: number;
+  end: number;
 }
 
-function uint32Of(fields: Fields, name: string, at = 0): number {
-  const value = fields.get(name);
-  return value && value.length >= at + 4 ? value.readUInt32LE(at) : NaN;
-}
-
-const textOf = (fields: Fields | undefined, name: string): string => fields?.get(name)?.toString() ?? "";
-
-function headAt(
-  bytes: Buffer,
-  at: number,
-): { op: number; header: Fields; dataAt: number; end: number } | undefined {
+function headAt(bytes: Buffer, at: number): Head | undefined {
   const headerBytes = at + 4 <= bytes.length ? bytes.readUInt32LE(at) : 0;
   const dataAt = at + 8 + headerBytes;
   if (headerBytes < 8 || headerBytes > LONGEST_HEADER_BYTES || dataAt > bytes.length) return undefined;
-  const header = fieldsOf(bytes.subarray(at + 4, dataAt - 4));
-  const op = header?.get("op")?.[0];
-  return header && op !== undefined
-    ? { op, header, dataAt, end: dataAt + bytes.readUInt32LE(dataAt - 4) }
-    : undefined;
+  const header = bytes.subarray(at + 4, dataAt - 4);
+  // The search after damage tries every byte, and an exception for each would be slow.
+  if (!header.includes(OP_FIELD)) return undefined;
+  return attempt(() => {
+    const fields = extractFields(header);
+    const Kind = KINDS.find(({ opcode }) => opcode === fields.op[0]);
+    return { record: Kind && new Kind(fields), dataAt, end: dataAt + bytes.readUInt32LE(dataAt - 4) };
+  });
 }
 
 class Bag {
@@ -60,46 +51,36 @@ class Bag {
 
   /** The index repeats the connections, so a damaged first chunk does not cost the rest their meaning. */
   readIndex(bytes: Buffer): void {
-    const bagHeader = headAt(bytes, SIGNATURE.length);
-    let head = bagHeader && headAt(bytes, uint32Of(bagHeader.header, "index_pos"));
-    for (; head?.op === OP.connection; head = headAt(bytes, head.end))
-      this.take(head.op, head.header, bytes.subarray(head.dataAt, head.end));
+    const first = headAt(bytes, SIGNATURE.length)?.record;
+    let head = first instanceof BagHeader ? headAt(bytes, first.indexPosition) : undefined;
+    for (; head?.record instanceof Connection; head = headAt(bytes, head.end)) this.take(bytes, head);
   }
 
   private recordAt(bytes: Buffer, at: number, inChunk: boolean): RecordAt | undefined {
     const head = headAt(bytes, at);
     if (!head) return undefined;
-    const { op, header, dataAt, end } = head;
-    const data = (): Buffer => bytes.subarray(dataAt, end);
-    if (op !== OP.chunk) return { end, distinct: true, take: () => this.take(op, header, data()) };
+    if (head.record instanceof Chunk) {
+      // The records of a plain chunk are walked as if they stood in the file itself.
+      if (head.record.compression === "none")
+        return { end: head.dataAt, distinct: true, take: () => undefined };
+      if (inChunk || !isCompression(head.record.compression)) return undefined;
+    }
+    return { end: head.end, distinct: true, take: () => this.take(bytes, head) };
+  }
 
-    const compression = textOf(header, "compression");
-    // The records of a plain chunk are walked as if they stood in the file itself.
-    if (compression === "none") return { end: dataAt, distinct: true, take: () => undefined };
-    if (inChunk || !isCompression(compression) || Number.isNaN(uint32Of(header, "size"))) return undefined;
-    const take = (): void => {
-      const inflated = inflateRecord(compression, data(), uint32Of(header, "size"), this.budget);
+  private take(bytes: Buffer, { record, dataAt, end }: Head): void {
+    const data = bytes.subarray(dataAt, end);
+    if (record instanceof MessageData) {
+      this.topics.add(record.conn, data, record.time.sec + record.time.nsec / 1e9);
+    } else if (record instanceof Connection && !this.topics.knows(record.conn)) {
+      attempt(() => record.parseData(data));
+      if (record.type)
+        this.topics.open(record.conn, record.topic, record.type, "ros1", record.messageDefinition);
+    } else if (record instanceof Chunk) {
+      const inflated = inflateRecord(record.compression, data, record.size, this.budget);
       // A bzip2 block gives its bytes before its checksum fails, so none of them can be trusted.
       if (inflated.whole) this.walk(asBuffer(inflated.bytes), 0, true);
       else this.topics.skipped++;
-    };
-    return { end, distinct: true, take };
-  }
-
-  private take(op: number, header: Fields, data: Buffer): void {
-    const channel = uint32Of(header, "conn");
-    if (op === OP.message)
-      this.topics.add(channel, data, uint32Of(header, "time") + uint32Of(header, "time", 4) / 1e9);
-    if (op === OP.connection && !this.topics.knows(channel)) {
-      const details = fieldsOf(data);
-      if (details)
-        this.topics.open(
-          channel,
-          textOf(header, "topic"),
-          textOf(details, "type"),
-          "ros1",
-          textOf(details, "message_definition"),
-        );
     }
   }
 }

@@ -1,4 +1,5 @@
 /** Which message types are of use, and a decoder for each. */
+import { attempt } from "../attempt.ts";
 import { Decoder, shortTypeName } from "./decoder.ts";
 import type { Encoding } from "./decoder.ts";
 
@@ -63,10 +64,6 @@ export class Decoders {
       .join("\n");
     if (!OF_USE.test(text) || text.length > this.charactersLeft) return undefined;
     this.charactersLeft -= text.length;
-    try {
-      return new Decoder(text, encoding);
-    } catch {
-      return undefined;
-    }
+    return attempt(() => new Decoder(text, encoding));
   }
 }

@@ -124,18 +124,20 @@ export class Topics {
   /** A channel of no use has no topic. */
   private readonly channels = new Map<number, Topic | undefined>();
 
+  /** True if the channel is of use. */
   open(
     channel: number,
     name: string,
     type: string,
     encoding: Encoding | undefined,
     definition: string,
-  ): void {
+  ): boolean {
     const decoder = encoding && this.decoders.get(type, encoding, definition);
     const key = `${encoding} ${type} ${name}`;
     if (decoder && !this.byName.has(key) && this.byName.size < MOST_TOPICS)
       this.byName.set(key, new Topic(name, type, decoder));
     this.channels.set(channel, this.byName.get(key));
+    return this.byName.has(key);
   }
 
   knows(channel: number): boolean {

@@ -127,7 +127,11 @@ export const bagRecord = (op, fields, data) =>
 export function writeBag(messages, { compression = "none", indexed = true } = {}) {
   const { channels, records } = encoded(messages, "ros1");
   const connections = channels.map(({ id, topic, type, definition }) =>
-    bagRecord(7, { conn: pack("I", id), topic }, bagFields({ type, message_definition: definition })),
+    bagRecord(
+      7,
+      { conn: pack("I", id), topic },
+      bagFields({ type, md5sum: "*", message_definition: definition }),
+    ),
   );
   const rows = records.map(({ id, timeNs, data }) =>
     bagRecord(
@@ -147,8 +151,12 @@ export function writeBag(messages, { compression = "none", indexed = true } = {}
       ),
     );
   }
+  const counts = { conn_count: pack("I", channels.length), chunk_count: pack("I", chunks.length) };
   const start = (indexAt) =>
-    joined("#ROSBAG V2.0\n", bagRecord(3, { index_pos: pack("Q", indexAt) }, Buffer.alloc(100, " ")));
+    joined(
+      "#ROSBAG V2.0\n",
+      bagRecord(3, { index_pos: pack("Q", indexAt), ...counts }, Buffer.alloc(100, " ")),
+    );
   const body = Buffer.concat(chunks);
   return indexed
     ? joined(start(start(0).length + body.length), body, ...connections)

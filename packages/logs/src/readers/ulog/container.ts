@@ -1,26 +1,28 @@
 /**
- * PX4's ULog: messages of a size, a type letter and a body. The walk is ours, because the library's stops at the
- * first damage and gives a parameter's default in place of its value.
+ * PX4's ULog: messages of a size, a type letter and a body. The library parses definitions, data and parameters. The
+ * walk is ours, because its `ULog` class loses what follows damage and gives a parameter's default as its value.
  */
-import { parseMessageDefinition } from "@foxglove/ulog";
+import {
+  messageSize,
+  parseBasicFieldValue,
+  parseFieldDefinition,
+  parseMessage,
+  parseMessageDefinition,
+} from "@foxglove/ulog";
 import type { MessageDefinition } from "@foxglove/ulog";
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { LogFile } from "../../recording.ts";
-import { scalarNamed, SCALARS, textAt, viewOf } from "../scalars.ts";
-import type { Scalar } from "../scalars.ts";
+import { attempt } from "../attempt.ts";
+import { SCALARS, textAt, viewOf } from "../scalars.ts";
 
 const FILE_HEADER_BYTES = 16;
 const HEADER_BYTES = 3;
 const FLAGS_BYTES = 40;
 const DATA_APPENDED = 1;
-const DEEPEST_NESTING = 8;
+/** PX4 has about 300. A circular one costs the library a stack overflow. */
+const MOST_FORMATS = 2000;
 const SYNC_FIRST_WORD = 0x2013732f;
-const ALIASES = new Map([
-  ["float", "float32"],
-  ["double", "float64"],
-  ["bool", "uint8"],
-  ["char", "uint8"],
-]);
+const PARAMETER_BYTES = 4;
 
 /** A number of the present message, by name and place in its array. NaN if the message lacks it. */
 export type Value = (name: string, element?: number) => number;
@@ -32,42 +34,14 @@ export interface UlogVisitor {
 }
 
 interface Layout {
-  fields: Map<string, Scalar & { offset: number; count: number }>;
+  definition: MessageDefinition;
   bytes: number;
   /** Padding at the end is not logged. */
   leastBytes: number;
 }
 
-const scalarOf = (type: string): Scalar | undefined =>
-  scalarNamed(ALIASES.get(type) ?? type.replace(/_t$/, ""));
-
-class Formats {
-  private readonly definitions = new Map<string, MessageDefinition>();
-  private readonly layouts = new Map<string, Layout>();
-
-  define(text: string): void {
-    const definition = parseMessageDefinition(text);
-    if (definition) this.definitions.set(definition.name, definition);
-  }
-
-  /** Its size is NaN if a definition is missing or circular. */
-  layoutOf(name: string, depth = 0): Layout {
-    const known = this.layouts.get(name);
-    if (known) return known;
-    const definition = depth < DEEPEST_NESTING ? this.definitions.get(name) : undefined;
-    const layout: Layout = { fields: new Map(), bytes: NaN, leastBytes: NaN };
-    this.layouts.set(name, layout);
-    let offset = definition ? 0 : NaN;
-    for (const { name: field, type, arrayLength: count = 1 } of definition?.fields ?? []) {
-      const scalar = scalarOf(type);
-      if (scalar) layout.fields.set(field, { ...scalar, offset, count });
-      offset += count * (scalar ?? this.layoutOf(type, depth + 1)).bytes;
-      if (!field.startsWith("_padding")) layout.leastBytes = offset;
-    }
-    layout.bytes = offset;
-    return layout;
-  }
-}
+const numberIn = (field: unknown, element: number): number =>
+  Number(Array.isArray(field) ? field[element] : element === 0 ? field : NaN);
 
 /** Where each section ends. A crash dump may be appended to a log that stops in mid-message. */
 function sectionEnds({ name, bytes }: LogFile): number[] {
@@ -89,8 +63,9 @@ function sectionEnds({ name, bytes }: LogFile): number[] {
 class Walk {
   skipped = 0;
   private readonly view: DataView;
-  private readonly formats = new Formats();
-  private readonly subscriptions = new Map<number, { layout: Layout; handle?: (value: Value) => void }>();
+  private readonly definitions = new Map<string, MessageDefinition>();
+  private readonly layouts = new Map<string, Layout | undefined>();
+  private readonly subscriptions = new Map<number, { layout?: Layout; handle?: (value: Value) => void }>();
 
   constructor(
     private readonly bytes: Uint8Array,
@@ -169,30 +144,40 @@ class Walk {
     }
   }
 
+  /** None if a definition is missing or circular. */
+  private layoutOf(topic: string): Layout | undefined {
+    const definition = this.definitions.get(topic);
+    if (!definition || this.layouts.has(topic)) return this.layouts.get(topic);
+    const logged = definition.fields.findLastIndex(({ name }) => !name.startsWith("_padding")) + 1;
+    const sizeOf = (count?: number): number =>
+      messageSize({ ...definition, fields: definition.fields.slice(0, count) }, this.definitions);
+    const layout = attempt(() => ({ definition, bytes: sizeOf(), leastBytes: sizeOf(logged) }));
+    this.layouts.set(topic, layout);
+    return layout;
+  }
+
   private take(body: number, size: number, type: string): void {
-    const { bytes, view } = this;
+    const { bytes, view, definitions } = this;
     if (type === "D") {
       const { layout, handle } = this.subscriptions.get(view.getUint16(body, true))!;
-      handle?.((name, element = 0) => {
-        const field = layout.fields.get(name);
-        return field && element < field.count
-          ? field.read(view, body + 2 + field.offset + element * field.bytes)
-          : NaN;
-      });
-    } else if (type === "F") {
-      this.formats.define(textAt(bytes, body, size));
+      if (!layout || !handle) return;
+      const message = attempt(() => parseMessage(layout.definition, definitions, view, body + 2));
+      if (message) handle((name, element = 0) => numberIn(message[name], element));
+      else this.skipped++;
+    } else if (type === "F" && definitions.size < MOST_FORMATS) {
+      const definition = parseMessageDefinition(textAt(bytes, body, size));
+      if (definition) definitions.set(definition.name, definition);
     } else if (type === "A") {
       const topic = textAt(bytes, body + 3, size - 3);
       const subscription = {
-        layout: this.formats.layoutOf(topic),
+        layout: this.layoutOf(topic),
         handle: this.visitor.subscribe(topic, bytes[body]),
       };
       this.subscriptions.set(view.getUint16(body + 1, true), subscription);
-    } else if (type === "P") {
-      const [valueType, name] = textAt(bytes, body + 1, bytes[body]).split(" ");
-      const scalar = scalarOf(valueType);
-      if (name && scalar?.bytes === size - 1 - bytes[body])
-        this.visitor.parameter(name, scalar.read(view, body + 1 + bytes[body]));
+    } else if (type === "P" && size === 1 + bytes[body] + PARAMETER_BYTES) {
+      const field = parseFieldDefinition(textAt(bytes, body + 1, bytes[body]));
+      if ((field?.type === "float" || field?.type === "int32_t") && !field.arrayLength)
+        this.visitor.parameter(field.name, Number(parseBasicFieldValue(field, view, body + 1 + bytes[body])));
     }
   }
 }
