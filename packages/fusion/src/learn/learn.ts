@@ -57,10 +57,7 @@ export function learn(
       const recorder = new Recorder(pass, "imu");
       pass.run(recorder);
       const noise = retuned(tuning.noise, recorder.finish(true)!, layout, survey);
-      const frame = frameFromTravel(
-        recorder.trajectory(identity(), null),
-        (timeS, speedMps) => speedMps > courseSpeed(survey.track) && hasFixNear(survey, timeS),
-      );
+      const frame = frameFromTravel(recorder.trajectory(identity(), null), survey.track);
       tuning = { ...tuning, noise, wheeled: frame?.wheeled ?? true };
       if (!options.mountDeg && frame)
         tuning.vehicleFromBody = frame.wheeled ? frame.vehicleFromBody : identity();
@@ -80,10 +77,6 @@ export function learn(
     onProgress((round + 1) / ROUNDS);
   }
   return tuning;
-}
-
-function hasFixNear({ fixes, track }: Survey, timeS: number): boolean {
-  return fixes.timeS[lowerBound(fixes.timeS, timeS)] < timeS + track.longestStepS;
 }
 
 function endOfLesson({ track }: Survey, fromS: number): number {

@@ -5,6 +5,7 @@ import {
   cross,
   DEG,
   dot,
+  lowerBound,
   matFromRows,
   matTransposeVec,
   median,
@@ -17,9 +18,13 @@ import {
 } from "@plumbline/geodesy";
 import type { Mat3, Numbers, Vec3 } from "@plumbline/geodesy";
 import type { Trajectory } from "../drive.ts";
+import { courseSpeed } from "../survey/track.ts";
+import type { Track } from "../survey/track.ts";
 
 /** A car's path keeps within a degree or two of its axis. A walker's and a drone's do not. */
 const MOST_SIDESLIP_RAD = 4 * DEG;
+/** Noisy fixes make a car seem to slip too, by up to this much more. */
+const MOST_DOUBT_RAD = 8 * DEG;
 const FEWEST_ROWS = 10;
 
 export function frameFrom(forwardBody: Numbers, downBody: Numbers): Mat3 {
@@ -45,13 +50,17 @@ export function plainFrame(downBody: Numbers, forwardBody?: Numbers): Mat3 {
  */
 export function frameFromTravel(
   { velNedMps, eulerRad, timeS }: Trajectory,
-  counts: (timeS: number, speedMps: number) => boolean,
+  track: Track,
 ): { vehicleFromBody: Mat3; wheeled: boolean } | undefined {
   const travels: Vec3[] = [];
+  const doubtsRad: number[] = [];
   let down: Vec3 = [0, 0, 0];
   for (let i = 0; i < timeS.length; i += 2) {
     const vel = vec3At(velNedMps, i);
-    if (!counts(timeS[i], Math.hypot(vel[0], vel[1]))) continue;
+    const node = track.nodes.at(lowerBound(track.timeS, timeS[i]));
+    const speedMps = Math.hypot(vel[0], vel[1]);
+    if (!node || node.timeS > timeS[i] + track.longestStepS || speedMps < courseSpeed(track)) continue;
+    doubtsRad.push(node.sigmaMps / speedMps);
     const nedFromBody = rotationFromEuler(...vec3At(eulerRad, i));
     travels.push(matTransposeVec(nedFromBody, vel));
     down = add(down, vec3At(nedFromBody, 2));
@@ -66,5 +75,8 @@ export function frameFromTravel(
     .filter((travel) => norm(travel) >= typicalMps)
     .map((travel) => angleBetween(travel, forward));
   const sideslipRad = median(slips.map((angle) => Math.min(angle, Math.PI - angle)));
-  return { vehicleFromBody: frameFrom(forward, down), wheeled: sideslipRad < MOST_SIDESLIP_RAD };
+  return {
+    vehicleFromBody: frameFrom(forward, down),
+    wheeled: sideslipRad < MOST_SIDESLIP_RAD + Math.min(MOST_DOUBT_RAD, 2 * median(doubtsRad)),
+  };
 }

@@ -16,6 +16,7 @@ import type { Jump } from "./recovery.ts";
 const LEAST_SIGMA_M = 0.005;
 const LEAST_SIGMA_MPS = 0.005;
 const UNKNOWN_SIGMA_MPS = 1000;
+const REFLECTION_PERSISTENCE = 4;
 const PRECISE_M = 0.1;
 const SLOW_VELOCITY_ERROR = { kind: "gauss-markov", sigma: 0.01, correlationS: 300 } as const;
 const SLOW_ERROR_S = { shortest: 20, longest: 3000 };
@@ -59,7 +60,15 @@ export function fixSource(fixes: Fixes, noise: Noise): FixSource {
       const recovery = new Recovery(filter, fixes.intervalS);
       source.jumps = recovery.jumps;
       return (fix, moment) => {
-        const whiteSigmaM = scaled(fixes.sigmaNedM, fix, noise.fixWhite, LEAST_SIGMA_M);
+        const whiteSigmaM = scaled(
+          fixes.sigmaNedM,
+          fix,
+          noise.fixWhite,
+          Math.max(
+            LEAST_SIGMA_M,
+            lasting(fixes.recentNoiseM[fix], noise.fixWhite[0] * fixes.sigmaNedM[3 * fix]),
+          ),
+        );
         const slowSigmaM = scaled(fixes.sigmaNedM, fix, shares, 0);
         const position = apply(gnssPositionAid, {
           moment,
@@ -70,7 +79,15 @@ export function fixSource(fixes: Fixes, noise: Noise): FixSource {
         let velocity: AidStatus | undefined;
         if (fixes.velNedMps && !Number.isNaN(fixes.velNedMps[3 * fix] + fixes.velNedMps[3 * fix + 1])) {
           const velNedMps = vec3At(fixes.velNedMps, fix);
-          const sigmaMps = scaled(fixes.sigmaVelNedMps, fix, noise.fixVelocity, LEAST_SIGMA_MPS);
+          const sigmaMps = scaled(
+            fixes.sigmaVelNedMps,
+            fix,
+            noise.fixVelocity,
+            Math.max(
+              LEAST_SIGMA_MPS,
+              lasting(fixes.recentNoiseMps[fix], noise.fixVelocity[0] * fixes.sigmaVelNedMps[3 * fix]),
+            ),
+          );
           if (Number.isNaN(velNedMps[2])) [velNedMps[2], sigmaMps[2]] = [0, UNKNOWN_SIGMA_MPS];
           velocity = apply(gnssVelocityAid, { moment, velNedMps, sigmaMps, lagS: fixes.velocityLagS });
         }
@@ -81,6 +98,9 @@ export function fixSource(fixes: Fixes, noise: Noise): FixSource {
   };
   return source;
 }
+
+/** Noise well beyond the usual comes of reflections, which last for several fixes, so it counts for more. */
+const lasting = (recent: number, usual: number): number => REFLECTION_PERSISTENCE * (recent - 2 * usual);
 
 const scaled = (sigmas: Float64Array, fix: number, shares: Numbers, least: number): Vec3 => [
   Math.max(least, shares[0] * sigmas[3 * fix]),

@@ -1,14 +1,16 @@
 /** What the fixes show of their own errors, before any fusion. */
-import { lowerBound, median, offsetNed, robustSigma, vec3At } from "@plumbline/geodesy";
+import { lowerBound, median, offsetNed, robustSigma, subtract, vec3At } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import type { GnssSeries } from "@plumbline/logs/recording";
 import { positionAt, typicalStep } from "../series.ts";
 import { falseStart, findJumps } from "./jumps.ts";
 import type { FixJump } from "./jumps.ts";
+import { recentNoise } from "./roughness.ts";
 
 /** For fixes that claim no σ: a plain receiver under open sky. */
 const PLAIN_SIGMA_NED_M = [1, 1, 2];
 const PLAIN_VELOCITY_SIGMA_NED_MPS = [0.1, 0.1, 0.2];
+const BRISK_JERK_MPS3 = 2;
 const MOST_SAMPLES = 4000;
 const LONGEST_LAG_S = 1;
 
@@ -24,6 +26,9 @@ export interface Fixes extends GnssSeries {
   /** The part of the error that is new in each fix, as a multiple of its σ. North, east and down. */
   whiteShare: Vec3;
   velocityWhiteShare: Vec3;
+  /** The white noise that each fix and those just before it show. */
+  recentNoiseM: Float64Array;
+  recentNoiseMps: Float64Array;
   /** How much older the velocity is than the position. */
   velocityLagS: number;
 }
@@ -70,6 +75,10 @@ export function studyFixes(gnss: GnssSeries): Fixes {
     intervalS,
     whiteShare,
     velocityWhiteShare,
+    recentNoiseM: recentNoise(timeS, intervalS, BRISK_JERK_MPS3 * intervalS ** 3, (fix) => moved(fix - 1)),
+    recentNoiseMps: recentNoise(timeS, intervalS, BRISK_JERK_MPS3 * intervalS ** 2, (fix) =>
+      vel ? subtract(vec3At(vel, fix), vec3At(vel, fix - 1)) : [0, 0, 0],
+    ),
     velocityLagS: vel ? velocityLag(gnss, vel) : 0,
   };
 }

@@ -10,6 +10,8 @@ const WANTED_NOISE_MPS = 0.2;
 const LONGEST_BASELINE_S = 3;
 const LEAST_NOISE_MPS = 0.03;
 const RARE_FIXES_S = 1.5;
+/** How fast a position's error may move, in its own σ. */
+const WANDER_PER_S = 0.3;
 const NEIGHBOURS = 3;
 const LONE_SIGMA_MPS = 1;
 
@@ -41,14 +43,14 @@ export function trackOf(fixes: Fixes): Track {
   const baselineS = Math.max(intervalS, clamp(stepNoiseM / WANTED_NOISE_MPS, 1, LONGEST_BASELINE_S));
   const jumpFixes = fixes.jumps.map(({ fix }) => fix);
   const nodes: Node[] = [];
-  const addNode = (atS: number, halfS: number, [north, east, down]: Vec3): void => {
+  const addNode = (atS: number, halfS: number, [north, east, down]: Vec3, sigmaMps = 0): void => {
     if (Number.isNaN(north + east) || atS < (nodes.at(-1)?.timeS ?? -Infinity) + NODE_SPACING_S) return;
     nodes.push({
       timeS: atS,
       halfS,
       velNedMps: [north, east, down || 0],
       speedMps: Math.hypot(north, east),
-      sigmaMps: 0,
+      sigmaMps,
     });
   };
   for (let i = 0; i < timeS.length; i++) {
@@ -63,6 +65,7 @@ export function trackOf(fixes: Fixes): Track {
         timeS[i] + spanS / 2,
         spanS / 2,
         scale(offsetNed(positionAt(fixes, i), positionAt(fixes, later)), 1 / spanS),
+        fixes.claimsSigma ? WANDER_PER_S * fixes.sigmaNedM[3 * i] : 0,
       );
   }
   // Between rare fixes the motion itself passes for noise, so the measure is capped by what they claim.
@@ -102,7 +105,11 @@ function measureRoughness({ nodes, longestStepS, noiseMps }: Track, frequent: bo
       sum += variances[i];
       count++;
     }
-    node.sigmaMps = Math.max(noiseMps, count > 0 ? Math.sqrt(sum / count) : frequent ? LONE_SIGMA_MPS : 0);
+    node.sigmaMps = Math.max(
+      node.sigmaMps,
+      noiseMps,
+      count > 0 ? Math.sqrt(sum / count) : frequent ? LONE_SIGMA_MPS : 0,
+    );
   });
 }
 
