@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import * as esbuild from "esbuild";
+import { compileKernels } from "./wasm.js";
 import { filesBelow, whenChanged } from "./stamps.js";
 
 /** Every command loads these, and one bundle loads much faster than their many files. */
@@ -38,8 +39,11 @@ async function buildConsole() {
 }
 
 export async function build() {
-  const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+  const { dependencies, devDependencies, optionalDependencies } = JSON.parse(
+    readFileSync("package.json", "utf8"),
+  );
   generatePrismaClient(dependencies["@prisma/client"]);
+  await compileKernels(devDependencies.assemblyscript);
   rmSync("dist", { recursive: true, force: true });
   await esbuild.build({
     entryPoints: ENTRY_POINTS,

@@ -40,6 +40,14 @@ test.each([1, 2, 3])("the covariance step equals the dense product, seed %i", (s
   expect(gap(errors.covariance, phi.mmul(p).mmul(phi.transpose()).add(q))).toBeLessThan(1e-10);
 });
 
+test("two filters that take turns do not disturb each other", () => {
+  const row = { residual: 1, variance: 1, states: [2], slopes: [1] };
+  const [first, second, alone] = [1, 2, 1].map((seed) => randomErrors(randomNumbers(seed)).errors);
+  for (const errors of [first, second, first, second, alone, alone]) errors.update(row);
+  expect([...first.covariance, ...first.mean]).toEqual([...alone.covariance, ...alone.mean]);
+  expect([...second.mean]).not.toEqual([...alone.mean]);
+});
+
 test.each([Infinity, 0.01])("a scalar update equals the Joseph form, gate %d", (gateSigma) => {
   const draw = randomNumbers(4);
   const { errors, p, x } = randomErrors(draw);

@@ -1,13 +1,16 @@
-import { Adjoint } from "./adjoint.ts";
 import type { Row } from "./aid.ts";
 import type { ErrorState } from "./error-state.ts";
-import { combineRows } from "./kernels.ts";
+import { kernels, region } from "./kernels.ts";
 import type { Layout } from "./layout.ts";
 import { Tape } from "./tape.ts";
 import type { NoiseDensities, Transition } from "./transition.ts";
 
 const [STEP, UPDATE, RESTART, PROBE] = [0, 1, 2, 3];
 const CHANNELS = 6;
+const PAGE = region("PAGE");
+const VECTOR = region("VECTOR");
+const MATRIX = region("MATRIX");
+const SCORE = region("SCORE");
 
 /** Is given a probe's corrections, and by how much the first of its variances shrink. Both arrays are reused. */
 export type OnProbe = (id: number, corrections: Float64Array, varianceDrops: Float64Array) => void;
@@ -38,6 +41,9 @@ export interface NoiseEvidence {
 /**
  * A fixed-interval smoother. The filter tells it of each step and update, the caller probes the quantities that it
  * wants smoothed, and a sweep goes back through all that.
+ *
+ * The sweep carries what later measurements say of the errors in the form of Bryson, Frazier and Bierman: a vector λ and
+ * a matrix Λ, such that the smoothed error is P λ and its covariance P − P Λ P. It needs no inverse.
  */
 export class Smoother {
   /** Steps count towards the evidence of the channels' noise only while this is set. */
@@ -52,17 +58,13 @@ export class Smoother {
     tape.dropBefore(Infinity);
   }
 
-  propagated({ rows, decay, drift, durationS }: Transition, densities: NoiseDensities): void {
-    const { size: n, navigationSize: m, drivingSize: w } = this.layout;
-    const at = this.tape.append(STEP, 1 + CHANNELS + 2 * n + w * m);
+  propagated({ values, durationS }: Transition, densities: NoiseDensities): void {
+    const at = this.tape.append(STEP, 1 + CHANNELS + values.length);
     const { numbers } = this.tape;
     numbers[at] = durationS;
     for (let c = 0; c < CHANNELS; c++)
       numbers[at + 1 + c] = this.weighsChannels ? densities[c] ** 2 / durationS : 0;
-    numbers.set(decay, at + 1 + CHANNELS);
-    numbers.set(drift, at + 1 + CHANNELS + n);
-    for (let j = 0, to = at + 1 + CHANNELS + 2 * n; j < w; j++)
-      for (let i = 0; i < m; i++) numbers[to++] = rows[i * n + j];
+    numbers.set(values, at + 1 + CHANNELS);
   }
 
   updated({ states, slopes, variance }: Row, errors: ErrorState, aidName: string, rowIndex: number): void {
@@ -89,19 +91,24 @@ export class Smoother {
   }
 
   /** Asks for the present errors of the quantities that `rows` measure, and for the first few's variances. */
-  probe(id: number, { covariance, size: n }: ErrorState, rows: readonly Row[], variances: number): void {
+  probe(id: number, errors: ErrorState, rows: readonly Row[], variances: number): void {
+    const n = errors.size;
     let at = this.tape.append(PROBE, 3 + rows.length * n);
     const { numbers } = this.tape;
     numbers[at++] = id;
     numbers[at++] = rows.length;
     numbers[at++] = variances;
-    for (let i = 0; i < rows.length; i++) combineRows(numbers, at + i * n, covariance, n, rows[i]);
+    for (let i = 0; i < rows.length; i++) {
+      errors.varianceOf(rows[i]);
+      numbers.set(errors.gain, at + i * n);
+    }
   }
 
   /** Answers the probes from the last to the first. The layout must have both biases for `weighNoise`. */
   sweep(onProbe: OnProbe, weighNoise = false): NoiseEvidence {
-    const n = this.layout.size;
-    const adjoint = new Adjoint(this.layout);
+    const { size: n, navigationSize: m, drivingSize: w, integrals } = this.layout;
+    VECTOR.fill(0, 0, n);
+    MATRIX.fill(0, 0, n * n);
     const corrections = new Float64Array(n);
     const varianceDrops = new Float64Array(n);
     const blank = (length: number): Evidence[] => Array.from({ length }, () => new Evidence());
@@ -111,55 +118,35 @@ export class Smoother {
       states: blank(n),
       aids: new Map(this.aidNames.map((name, i) => [name, byAid[i]])),
     };
-    this.tape.readBackwards((kind, numbers, at) => {
+    this.tape.readBackwards(PAGE, (kind, at) => {
       if (kind === STEP) {
-        if (weighNoise) this.weighStep(evidence, adjoint, numbers, at);
-        const decay = at + 1 + CHANNELS;
-        adjoint.undoStep(numbers, decay + 2 * n, decay, numbers[at]);
+        if (weighNoise) this.weighStep(evidence, at);
+        kernels.undoStep(n, m, w, at + 1 + CHANNELS);
+        for (let i = 0; i < integrals.length; i++)
+          kernels.undoIntegral(n, integrals[i][0], integrals[i][1], PAGE[at]);
       } else if (kind === UPDATE) {
-        adjoint.undoUpdate(
-          numbers,
-          at + 6,
-          at + 6 + n,
-          numbers[at + 5] | 0,
-          numbers[at + 3],
-          numbers[at + 4],
-        );
+        kernels.undoUpdate(n, at + 6, PAGE[at + 5], PAGE[at + 3], PAGE[at + 4]);
         if (weighNoise)
-          (byAid[numbers[at]][numbers[at + 1]] ??= new Evidence()).add(
-            numbers[at + 2],
-            adjoint.score,
-            adjoint.scoreVariance,
-          );
-      } else if (kind === RESTART) adjoint.undoRestart(numbers[at]);
+          (byAid[PAGE[at]][PAGE[at + 1]] ??= new Evidence()).add(PAGE[at + 2], SCORE[0], SCORE[1]);
+      } else if (kind === RESTART) kernels.scaleState(n, PAGE[at], 0);
       else {
-        for (let i = 0; i < numbers[at + 1]; i++) corrections[i] = adjoint.dot(numbers, at + 3 + i * n);
-        for (let i = 0; i < numbers[at + 2]; i++)
-          varianceDrops[i] = adjoint.quadratic(numbers, at + 3 + i * n);
-        onProbe(numbers[at], corrections, varianceDrops);
+        for (let i = 0; i < PAGE[at + 1]; i++) corrections[i] = kernels.correction(n, at + 3 + i * n);
+        for (let i = 0; i < PAGE[at + 2]; i++) varianceDrops[i] = kernels.varianceDrop(n, at + 3 + i * n);
+        onProbe(PAGE[at], corrections, varianceDrops);
       }
     });
     return evidence;
   }
 
-  private weighStep(
-    { channels, states }: NoiseEvidence,
-    adjoint: Adjoint,
-    numbers: Float64Array,
-    at: number,
-  ): void {
+  private weighStep({ channels, states }: NoiseEvidence, at: number): void {
     const { size: n, navigationSize: m, offsets } = this.layout;
-    const drift = at + 1 + CHANNELS + n;
+    const rows = at + 1 + CHANNELS;
     for (let c = 0; c < CHANNELS; c++) {
       // Over one step, a channel's noise acts like its bias.
-      const column = drift + n + m * (c < 3 ? offsets.accelBias! + c : offsets.gyroBias! + c - 3);
-      channels[c].add(
-        numbers[at + 1 + c],
-        adjoint.dot(numbers, column, m),
-        adjoint.quadratic(numbers, column, m),
-      );
+      kernels.scoreColumn(n, m, rows + (c < 3 ? offsets.accelBias! + c : offsets.gyroBias! + c - 3));
+      channels[c].add(PAGE[at + 1 + c], SCORE[0], SCORE[1]);
     }
-    for (let i = m; i < n; i++)
-      states[i].add(numbers[drift + i], adjoint.vector[i], adjoint.matrix[i * n + i]);
+    const drift = rows + m * (n + m) + n;
+    for (let i = m; i < n; i++) states[i].add(PAGE[drift + i], VECTOR[i], MATRIX[i * n + i]);
   }
 }

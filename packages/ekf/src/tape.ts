@@ -1,4 +1,7 @@
-const PAGE_LENGTH = 1 << 18;
+import { kernels } from "./kernels.ts";
+
+/** A page fits the kernels' memory, and the processor's cache. */
+const PAGE_LENGTH = kernels.PAGE_LENGTH.value;
 
 interface Page {
   numbers: Float64Array;
@@ -36,13 +39,16 @@ export class Tape {
     return first;
   }
 
-  readBackwards(visit: (kind: number, numbers: Float64Array, first: number) => void): void {
-    for (const { numbers, used } of this.pages.toReversed())
+  /** Copies each page to `numbers` before it visits the page's records. */
+  readBackwards(numbers: Float64Array, visit: (kind: number, first: number) => void): void {
+    for (const { numbers: page, used } of this.pages.toReversed()) {
+      numbers.set(page);
       for (let end = used; end > 0;) {
         const kind = numbers[end - 2] | 0;
         end -= (numbers[end - 1] | 0) + 2;
-        visit(kind, numbers, end);
+        visit(kind, end);
       }
+    }
   }
 
   dropBefore(page: number): void {

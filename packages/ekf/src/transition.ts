@@ -1,5 +1,6 @@
 import { add, matMul, scale, skew } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
+import { kernels, region } from "./kernels.ts";
 import { NAVIGATION_BLOCKS } from "./layout.ts";
 import type { Layout } from "./layout.ts";
 import { PARAMETER_CHANNEL, PARAMETER_FACTOR, SENSOR_PARAMETER_COUNT } from "./sensor-model.ts";
@@ -9,6 +10,7 @@ import type { Step } from "./strapdown.ts";
 /** White noise of the six channels, accelerometer first: m/s²/√Hz and rad/s/√Hz. */
 export type NoiseDensities = Numbers;
 
+const STEP = region("TRANSITION");
 const CHANNELS = 6;
 const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 const DOWN_ONLY = [0, 0, 0, 0, 0, 0, 0, 0, 1];
@@ -21,6 +23,8 @@ const DOWN_ONLY = [0, 0, 0, 0, 0, 0, 0, 0, 1];
  *         | 0  diag(decay) |         | 0      diag(drift) |
  */
 export class Transition {
+  /** The next four in a row, so that they are copied as one. */
+  readonly values: Float64Array;
   /** `navigationSize` × `size`, and zero after the first `drivingSize` columns. */
   readonly rows: Float64Array;
   /** `navigationSize` × `navigationSize` */
@@ -32,10 +36,12 @@ export class Transition {
   /** Starts as the transition over no time. */
   constructor(readonly layout: Layout) {
     const { size, navigationSize } = layout;
-    this.rows = new Float64Array(navigationSize * size);
-    this.noise = new Float64Array(navigationSize * navigationSize);
-    this.decay = new Float64Array(size).fill(1);
-    this.drift = new Float64Array(size);
+    const decay = navigationSize * (size + navigationSize);
+    this.values = new Float64Array(decay + 2 * size);
+    this.rows = this.values.subarray(0, navigationSize * size);
+    this.noise = this.values.subarray(navigationSize * size, decay);
+    this.decay = this.values.subarray(decay, decay + size).fill(1);
+    this.drift = this.values.subarray(decay + size);
     for (let i = 0; i < navigationSize; i++) this.rows[i * size + i] = 1;
   }
 }
@@ -48,7 +54,7 @@ export class TransitionBuilder {
   /** The response of those nine to a constant error in each channel. */
   private readonly response = new Float64Array(9 * CHANNELS);
   private readonly factors = new Float64Array(7).fill(1);
-  private readonly scratch: Float64Array;
+  private readonly earlier: Float64Array;
 
   constructor(
     private readonly layout: Layout,
@@ -56,7 +62,7 @@ export class TransitionBuilder {
   ) {
     this.transition = new Transition(layout);
     this.navigationStates = layout.statesOf(NAVIGATION_BLOCKS);
-    this.scratch = new Float64Array(this.transition.rows.length);
+    this.earlier = region("EARLIER", this.transition.values.length);
   }
 
   /** `state` is the one at the step's end. */
@@ -72,31 +78,10 @@ export class TransitionBuilder {
 
   /** Extends `earlier` by one step. For layouts whose other blocks are all constant. */
   extend(earlier: Transition, step: Step, state: NavState): void {
-    const { size, navigationSize: m } = this.layout;
-    const { rows, noise } = this.of(step, state);
-    const { scratch } = this;
-    scratch.set(earlier.rows);
-    for (let i = 0; i < m; i++) {
-      const row = i * size;
-      for (let j = 0; j < size; j++) earlier.rows[row + j] = j < m ? 0 : rows[row + j];
-      for (let k = 0; k < m; k++) {
-        const weight = rows[row + k];
-        if (weight !== 0)
-          for (let j = 0; j < size; j++) earlier.rows[row + j] += weight * scratch[k * size + j];
-      }
-    }
-    for (let i = 0; i < m; i++)
-      for (let j = 0; j < m; j++) {
-        let sum = 0;
-        for (let k = 0; k < m; k++) sum += rows[i * size + k] * earlier.noise[k * m + j];
-        scratch[i * m + j] = sum;
-      }
-    for (let i = 0; i < m; i++)
-      for (let j = 0; j <= i; j++) {
-        let sum = noise[i * m + j];
-        for (let k = 0; k < m; k++) sum += scratch[i * m + k] * rows[j * size + k];
-        earlier.noise[i * m + j] = earlier.noise[j * m + i] = sum;
-      }
+    STEP.set(this.of(step, state).values);
+    this.earlier.set(earlier.values);
+    kernels.chain(this.layout.size, this.layout.navigationSize);
+    earlier.values.set(this.earlier);
   }
 
   private addBlock(

@@ -1,54 +1,82 @@
-/**
- * The common case, in a loop that is small enough to be compiled early and that sums digits as integers:
- * rows of nothing but short, unquoted numbers. Any other row is left to the full parser.
- */
+/** Feeds a table to the WebAssembly loop of ../../assembly, a window at a time. Other rows are left to the full parser. */
+import { WASM_BASE64 } from "../generated/wasm.ts";
+import { CR, LF } from "../text.ts";
 
-export const POWERS_OF_TEN = Float64Array.from({ length: 64 }, (_, power) => Number(`1e${power}`));
+interface Kernel extends Record<
+  "WINDOW_BYTES" | "MOST_CELLS" | "WINDOW" | "SLOTS" | "GATHERED",
+  { value: number }
+> {
+  memory: WebAssembly.Memory;
+  parseRows(start: number, separator: number, mark: number, cells: number, mostRows: number): number;
+  stoppedAt(): number;
+  gather(rows: number, cells: number, slots: number): void;
+}
 
-/**
- * Parses one row of exactly `cells` numbers into `values`, and returns where its line break is, or −1.
- * The bytes are literals, since named constants cost a load each until the loop is compiled.
- */
-export function parsePlainRow(
-  bytes: Uint8Array,
-  at: number,
-  separator: number,
-  mark: number,
-  cells: number,
-  values: Float64Array,
-): number {
-  for (let cell = 0; ;) {
-    let byte = bytes[at];
-    while (byte === 32 /* space */) byte = bytes[++at];
-    const negative = byte === 45; /* - */
-    if (negative) byte = bytes[++at];
+const kernel = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(WASM_BASE64, "base64")))
+  .exports as unknown as Kernel;
+const WINDOW_BYTES = kernel.WINDOW_BYTES.value;
+const WINDOW = new Uint8Array(kernel.memory.buffer, kernel.WINDOW.value);
+const SLOTS = new Int32Array(kernel.memory.buffer, kernel.SLOTS.value);
+const GATHERED = new Float64Array(kernel.memory.buffer, kernel.GATHERED.value);
 
-    let start = at;
-    let whole = 0;
-    for (; byte >= 48 && byte <= 57; byte = bytes[++at]) whole = (Math.imul(whole, 10) + byte - 48) | 0;
-    const wholeDigits = at - start;
-    if (byte === mark) byte = bytes[++at];
-    start = at;
-    let fraction = 0;
-    for (; byte >= 48 && byte <= 57; byte = bytes[++at]) fraction = (Math.imul(fraction, 10) + byte - 48) | 0;
-    const decimals = at - start;
-    // Nine digits fit an integer, and fifteen a double.
-    if (wholeDigits === 0 || wholeDigits > 9 || decimals > 9 || wholeDigits + decimals > 15) return -1;
+export interface RowShape {
+  separator: number;
+  /** The decimal mark of every column, or −1. */
+  mark: number;
+  cells: number;
+  /** The cells of each group that is wanted. */
+  slots: Int32Array[];
+}
 
-    let power = 0 - decimals;
-    if ((byte | 32) === 101 /* e or E */) {
-      // A sign and two digits, as C prints it.
-      const sign = bytes[at + 1] === 43 ? 1 : bytes[at + 1] === 45 ? -1 : 0;
-      if (sign === 0 || (bytes[at + 2] - 48) >>> 0 > 1 || (bytes[at + 3] - 48) >>> 0 > 9) return -1;
-      power += Math.imul(sign, 10 * (bytes[at + 2] - 48) + bytes[at + 3] - 48);
-      byte = bytes[(at += 4)];
+/** Only one may be at work at a time, since all share the window. */
+export class PlainRows {
+  /** Where the row after those of the last `take` starts. */
+  stoppedAt = 0;
+  private windowStart = 0;
+  private windowEnd = 0;
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly shape: RowShape,
+  ) {}
+
+  /** Writes the plain rows from `at` on into each group's output from row `first`, and returns how many there were. */
+  take(at: number, outputs: Float64Array[], first: number, mostRows: number): number {
+    const { separator, mark, cells, slots } = this.shape;
+    let taken = 0;
+    this.stoppedAt = at;
+    if (cells > kernel.MOST_CELLS.value || slots.some(({ length }) => length > cells)) return 0;
+    while (this.stoppedAt < this.windowEnd || this.moveWindow(this.stoppedAt)) {
+      const rows = kernel.parseRows(
+        this.stoppedAt - this.windowStart,
+        separator,
+        mark,
+        cells,
+        mostRows - taken,
+      );
+      for (let group = 0; group < slots.length && rows > 0; group++) {
+        const width = slots[group].length;
+        SLOTS.set(slots[group]);
+        kernel.gather(rows, cells, width);
+        outputs[group].set(GATHERED.subarray(0, rows * width), (first + taken) * width);
+      }
+      taken += rows;
+      this.stoppedAt = this.windowStart + kernel.stoppedAt();
+      if (this.stoppedAt < this.windowEnd) break;
     }
-    const mantissa = whole * POWERS_OF_TEN[decimals] + fraction;
-    const size = power > 0 ? mantissa * POWERS_OF_TEN[power] : mantissa / POWERS_OF_TEN[0 - power];
-    values[cell] = negative ? -size : size;
+    return taken;
+  }
 
-    if (++cell === cells) return byte === 10 || byte === 13 ? at : -1;
-    if (byte !== separator) return -1;
-    at++;
+  /** False if no whole line fits. A window never ends inside a line break. */
+  private moveWindow(start: number): boolean {
+    const { bytes } = this;
+    const isBreak = (at: number): boolean => bytes[at] === LF || bytes[at] === CR;
+    let end = Math.min(bytes.length, start + WINDOW_BYTES);
+    if (end < bytes.length) while (end > start && (!isBreak(end - 1) || isBreak(end))) end--;
+    WINDOW.set(bytes.subarray(start, end));
+    WINDOW[end - start] = 0;
+    this.windowStart = start;
+    this.windowEnd = end;
+    return end > start;
   }
 }

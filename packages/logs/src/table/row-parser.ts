@@ -1,8 +1,8 @@
 /** Any one row of a table, with its numbers parsed straight from the bytes. */
 import { CR, decodeText, LF } from "../text.ts";
 import { cleanCell, isMissingNumber } from "./cells.ts";
-import { POWERS_OF_TEN } from "./plain-rows.ts";
 
+const POWERS_OF_TEN = Float64Array.from({ length: 64 }, (_, power) => Number(`1e${power}`));
 const TAB = 9;
 const SPACE = 32;
 const QUOTE = 34;

@@ -6,7 +6,7 @@ import { checkLimit } from "../limits.ts";
 import { damageWarnings } from "../parts.ts";
 import { CR, decodeText, LF, nextLine } from "../text.ts";
 import { isBlank, isComment } from "./open.ts";
-import { parsePlainRow } from "./plain-rows.ts";
+import { PlainRows } from "./plain-rows.ts";
 import { RowParser } from "./row-parser.ts";
 import type { Column, Table } from "./table.ts";
 
@@ -76,35 +76,24 @@ class Scanner {
     this.outputs = groups.map((group) => new Float64Array(this.capacity * group.length));
   }
 
-  /** Takes the lines from `at` to `end`, where a line must end. */
-  scan(bytes: Uint8Array, at: number, end: number): void {
-    while (at < end) {
+  /** Takes the lines from `at` on. The bytes must end with a line break. */
+  scan(bytes: Uint8Array, at: number): void {
+    const { separator, mark, slots } = this;
+    const plain = new PlainRows(bytes, { separator, mark, slots, cells: this.table.columns.length });
+    while (at < bytes.length) {
       if (
         this.plainMisses < MOST_PLAIN_MISSES + this.plainRows &&
         this.line - this.rows === this.lineOffset
       ) {
-        const rows = this.rows;
-        at = this.takePlainRows(bytes, at, end);
-        this.plainRows += this.rows - rows;
-        this.line += this.rows - rows;
+        const rows = plain.take(at, this.outputs, this.rows, this.capacity - this.rows);
+        at = plain.stoppedAt;
+        this.rows += rows;
+        this.plainRows += rows;
+        this.line += rows;
         this.plainMisses++;
       }
-      if (at < end) at = this.takeLine(bytes, at);
+      if (at < bytes.length) at = this.takeLine(bytes, at);
     }
-  }
-
-  /** The hot loop. Returns where the first row that is not plain starts. */
-  private takePlainRows(bytes: Uint8Array, at: number, end: number): number {
-    const { separator, mark, capacity, slots, outputs } = this;
-    const { values } = this.parser;
-    const cells = values.length - 1;
-    while (at < end && this.rows < capacity) {
-      const rowEnd = parsePlainRow(bytes, at, separator, mark, cells, values);
-      if (rowEnd < 0) break;
-      copyRow(values, slots, outputs, this.rows++);
-      at = nextLine(bytes, rowEnd);
-    }
-    return at;
   }
 
   skip(): void {
@@ -191,14 +180,14 @@ function scanAll(table: Table, groups: readonly (readonly Column[])[], strict: b
   const scanner = new Scanner(table, groups, strict);
   let ended = length;
   while (ended > table.start.offset && bytes[ended - 1] !== LF && bytes[ended - 1] !== CR) ended--;
-  scanner.scan(bytes.subarray(0, ended), table.start.offset, ended);
+  scanner.scan(bytes.subarray(0, ended), table.start.offset);
   if (ended >= length) return scanner;
   const wholeNumbers = table.columns[table.leastCells - 1].sample.flat().every(Number.isInteger);
   if (!wholeNumbers && endsInMidNumber(bytes)) scanner.skip();
   else {
     const last = new Uint8Array(length - ended + 1).fill(LF);
     last.set(bytes.subarray(ended));
-    scanner.scan(last, 0, last.length);
+    scanner.scan(last, 0);
   }
   return scanner;
 }

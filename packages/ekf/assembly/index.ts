@@ -1,0 +1,3 @@
+export * from "./backward";
+export * from "./forward";
+export { MOST_STATES } from "./matrix";
