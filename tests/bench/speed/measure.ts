@@ -1,0 +1,68 @@
+import { execSync, spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { median } from "@plumbline/geodesy";
+import { buildSync } from "esbuild";
+import manifest from "../../../package.json" with { type: "json" };
+import { ROOT } from "../../support/needs.ts";
+
+const CLI = join(ROOT, "dist/cli.js");
+/** Inside the checkout, so that the bundle finds the libraries. */
+const BUNDLES = join(ROOT, "node_modules/.cache/bench-speed");
+const REPORT_MEMORY = `data:text/javascript,import { isMainThread } from "node:worker_threads";
+  if (isMainThread) process.on("exit", () => console.error(process.resourceUsage().maxRSS));`;
+/** Node reads this file at every start, and no local command needs it. */
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
+function node(args: string[]) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", env, maxBuffer: 2 ** 28 });
+  if (status !== 0) throw new Error(`${args.join(" ")} exited with ${status}: ${stderr}`);
+  return { stdout, peakMb: Number(stderr.trim().split("\n").at(-1)) / 1024 };
+}
+
+/** The median, in seconds. */
+export async function timed(work: () => unknown, repeats: number) {
+  const seconds = [];
+  while (seconds.length < repeats) {
+    const startedMs = performance.now();
+    await work();
+    seconds.push((performance.now() - startedMs) / 1000);
+  }
+  return median(seconds);
+}
+
+export const runCommand = (args: string[]) => node([CLI, ...args]);
+
+/** A whole process. Its first run warms the file cache and measures the memory. */
+export async function command(args: string[], repeats = 7) {
+  const { peakMb } = node(["--import", REPORT_MEMORY, CLI, ...args]);
+  return { seconds: await timed(() => runCommand(args), repeats), peakMb };
+}
+
+/** The command line in this setting, run in `cwd`; undefined if it is not set. */
+export async function peer(setting: string, cwd: string) {
+  const line = process.env[setting];
+  if (!line) return undefined;
+  const run = () => execSync(line, { cwd, stdio: "ignore" });
+  run();
+  return timed(run, 5);
+}
+
+let bundled = false;
+
+/** One kind of work of warm.ts, on these files. */
+export function warm(kind: string, paths: string[]) {
+  if (!bundled)
+    buildSync({
+      entryPoints: [join(import.meta.dirname, "warm.ts")],
+      outdir: BUNDLES,
+      outExtension: { ".js": ".mjs" },
+      bundle: true,
+      splitting: true,
+      format: "esm",
+      platform: "node",
+      external: Object.keys(manifest.dependencies),
+    });
+  bundled = true;
+  const { stdout, peakMb } = node(["--import", REPORT_MEMORY, join(BUNDLES, "warm.mjs"), kind, ...paths]);
+  return { ...JSON.parse(stdout), peakMb };
+}

@@ -1,0 +1,38 @@
+// One measurement in a process of its own, so that the peak memory is its own. speed.ts bundles and starts it.
+import { readFileSync } from "node:fs";
+import { calibrate } from "@plumbline/calibration/calibrate";
+import { fuse } from "@plumbline/fusion/fuse";
+import { prepare } from "@plumbline/fusion/prepare";
+import { couple } from "@plumbline/fusion/raw/coupling";
+import { solve } from "@plumbline/fusion/solve";
+import { median } from "@plumbline/geodesy";
+import { readRecording } from "@plumbline/logs/read";
+
+const FORWARD = { aids: ["gnss"], forwardOnly: true };
+const WARM_UP_S = 1.5;
+const REPEATS = 5;
+
+/** Each gives the work to repeat; what comes before it is not timed. */
+const WORK = {
+  reading: (_, files) => () => readRecording(files),
+  calibration: (recording) => () => calibrate(recording),
+  filter(recording) {
+    const prepared = prepare(recording, FORWARD, undefined, () => {});
+    return () => solve(prepared, couple(recording, FORWARD).sourceFor(prepared, []), FORWARD, () => {});
+  },
+  forward: (recording) => () => fuse(recording, FORWARD),
+  smoothed: (recording) => () => fuse(recording),
+};
+
+const [kind, ...paths] = process.argv.slice(2);
+const files = paths.map((path) => ({ name: path, bytes: readFileSync(path), role: /gyro/.test(path) ? "gyro" : undefined }));
+const recording = await readRecording(files);
+const work = WORK[kind](recording, files);
+for (const untilMs = performance.now() + 1000 * WARM_UP_S; performance.now() < untilMs; ) await work();
+const seconds = [];
+while (seconds.length < REPEATS) {
+  const startedMs = performance.now();
+  await work();
+  seconds.push((performance.now() - startedMs) / 1000);
+}
+console.log(JSON.stringify({ seconds: median(seconds), samples: recording.imu.samples }));
