@@ -36,6 +36,13 @@ test("writes imu_tk's two files into a folder", async () => {
   expect(readFileSync(join(out, "A1-imu_gyro.calib"), "utf8")).toBe(gyro.content);
 });
 
+test("takes the format from the ending of --out", async () => {
+  await plumbline(["export", path, "--out", join(folder, "by-ending.h")]);
+  expect(readFileSync(join(folder, "by-ending.h"), "utf8")).toContain("void plumbline_correct(");
+  const { stderr } = await plumbline(["export", path, "--out", join(folder, "imu.yaml")]);
+  expect(stderr).toContain("--format kalibr or --format openvins");
+});
+
 test("reads a calibration that PowerShell saved", async () => {
   const utf16 = saved("utf16.json", Buffer.from(`\uFEFF${JSON.stringify(calibration)}`, "utf16le"));
   expect(JSON.parse((await plumbline(["export", utf16])).stdout)).toEqual(calibration);

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
-import { join } from "node:path";
+import { extname, join } from "node:path";
 import { exportCalibration } from "@plumbline/calibration/exports/export";
+import { PlumblineError } from "@plumbline/contracts/errors";
 import { ExportFormat, ExportOptions } from "@plumbline/contracts/exports";
 import type { Command } from "commander";
 import * as Type from "typebox/type";
@@ -11,7 +12,9 @@ import { printable, printJson } from "../output.ts";
 
 const Flags = Type.Partial(
   Type.Object({
-    format: ExportFormat,
+    format: Type.Enum(ExportFormat.enum, {
+      description: "The tool whose file to write (default: by the ending of --out, else json)",
+    }),
     out: Type.String({
       "x-value": "path",
       description: "Write to this file, or into this folder, not to stdout",
@@ -27,6 +30,25 @@ const isFolder = (path: string): boolean =>
   /[/\\]$/.test(path) ||
   onFile("write", path, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory() === true;
 
+const FORMAT_OF_ENDING: Partial<Record<string, ExportFormat>> = {
+  ".csv": "csv",
+  ".calib": "imu-tk",
+  ".param": "ardupilot",
+  ".parm": "ardupilot",
+  ".params": "px4",
+  ".h": "c",
+};
+
+function formatOf(out = ""): ExportFormat {
+  if (/\.ya?ml$/i.test(out))
+    throw new PlumblineError(
+      "bad-option",
+      "Two tools take a YAML file. Give --format kalibr or --format openvins.",
+      { option: "format" },
+    );
+  return FORMAT_OF_ENDING[extname(out).toLowerCase()] ?? "json";
+}
+
 export function define(command: Command): void {
   command
     .description("Write a calibration as another tool's file")
@@ -34,7 +56,7 @@ export function define(command: Command): void {
   const flags = addFlags(command, Flags);
   const json = addJsonFlag(command);
   command.action((path: string) => {
-    const { format = "json", out, ...options } = flags();
+    const { out, format = formatOf(out), ...options } = flags();
     const calibration = readCalibrationFile(path);
     // One fetched from the server names its device.
     const serial =
