@@ -1,4 +1,4 @@
-/** Unpacks gzip, zip and .Z, within the limits. */
+/** Unpacks gzip, zip, tar and .Z, within the limits. */
 import { Buffer } from "node:buffer";
 import { crc32, createGunzip } from "node:zlib";
 import type { Warning } from "@plumbline/contracts/common";
@@ -76,6 +76,34 @@ export function uncompress(file: LogFile, budget: ExpansionBudget): Unpacked {
     files: [{ ...file, name: file.name.replace(/\.Z$/i, ""), bytes: Buffer.concat(chunks) }],
     warnings: [],
   };
+}
+
+/** Entries of a 512-byte header and their data, padded to whole blocks. They are views, and take no memory. */
+export function untar(file: LogFile): Unpacked {
+  const BLOCK = 512;
+  const archive = asBuffer(file.bytes);
+  const textAt = (at: number, length: number): string =>
+    archive.toString("utf8", at, at + length).split("\0", 1)[0];
+  const files: LogFile[] = [];
+  let [at, longName] = [0, ""];
+  while (at + BLOCK <= archive.length && archive[at] !== 0) {
+    const size = parseInt(textAt(at + 124, 12), 8);
+    if (!(size >= 0)) throw corrupt(file, "it is damaged");
+    const [type, dataAt] = [textAt(at + 156, 1), at + BLOCK];
+    const name = longName || [textAt(at + 345, 155), textAt(at, 100)].filter(Boolean).join("/");
+    // A name of over 100 bytes comes in an entry before its file: GNU's, or POSIX's among other attributes.
+    const extension = type === "L" || type === "x" ? textAt(dataAt, Math.min(size, 4096)) : "";
+    longName = type === "x" ? (/^\d+ path=(.*)/m.exec(extension)?.[1] ?? "") : extension;
+    if ((type === "0" || type === "") && !CLUTTER.test(name))
+      files.push({
+        name: name.replace(/^\.\//, ""),
+        bytes: archive.subarray(dataAt, dataAt + size),
+        role: file.role,
+      });
+    checkLimit(file.name, "archiveEntries", files.length);
+    at = dataAt + BLOCK * Math.ceil(size / BLOCK);
+  }
+  return { files, warnings: at + BLOCK > archive.length ? [cutShort(file)] : [] };
 }
 
 type Fflate = typeof import("fflate");

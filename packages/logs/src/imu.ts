@@ -5,8 +5,13 @@ import type { ImuSeries, Recording, Triad } from "./recording.ts";
 export function requireImu({ imu, warnings }: Recording): ImuSeries {
   const removed = warnings.find(({ code }) => code === "gravity-removed");
   if (removed && !imu?.accel) throw new PlumblineError(removed.code, removed.message);
-  if (!imu)
-    throw new PlumblineError("no-imu", "The log has no IMU samples. Record the accelerometer and the gyro.");
+  if (!imu) {
+    const instead = warnings.find(({ code }) => code === "nothing-of-use")?.message;
+    throw new PlumblineError(
+      "no-imu",
+      `The log has no IMU samples. ${instead ?? "Record the accelerometer and the gyro."}`,
+    );
+  }
   const { timeS, accel, gyro } = imu;
   if (!accel)
     throw new PlumblineError(

@@ -58,6 +58,8 @@ export type HeightDatum = "ellipsoid" | "sea-level" | "unknown";
 export interface GnssPart extends Stream, Omit<GnssSeries, "repeated"> {
   /** `unknown` is taken as the ellipsoid, and reported as assumed. */
   heightDatum: HeightDatum;
+  /** The file has the heights above sea level too, so no option can make these ellipsoid heights such. */
+  bothHeights?: boolean;
 }
 
 export const alreadyCalibrated = (by: string): Assumption => ({
@@ -101,6 +103,12 @@ export interface Format {
   recognizes: (probe: Probe) => boolean;
   load: () => Promise<Reader>;
 }
+
+/** The warning for a sound file with neither IMU samples nor fixes, which says what it holds instead. */
+export const nothingOfUse = (file: LogFile, holds: string, cure: string): Warning => ({
+  code: "nothing-of-use",
+  message: `${file.name} holds ${holds}. ${cure}`,
+});
 
 /** The warning for a file that ends in mid-record or has a corrupt stretch; none if nothing was skipped. */
 export function damageWarnings(file: LogFile, skipped: number, what: string, firstLine?: number): Warning[] {

@@ -21,12 +21,22 @@ const ARCHIVES = [
   ["PK\x03\x04", "unzip"],
   ["PK\x05\x06", "unzip"],
 ] as const;
+const TAR = /^[^]{257}ustar(\0| {2}\0)/;
+/** What `my_bag/*` names besides the bag itself. */
+const BESIDE_A_BAG = /(^|\/)metadata\.yaml$|\.db3-(shm|wal)$/;
+const NEAR_MISSES = [
+  [
+    /^(BZh\d1AY&SY|\xfd7zXZ|7z\xbc\xaf|Rar!\W)/,
+    "is packed with bzip2, xz, 7-Zip or RAR. Unpack it, or use gzip or zip.",
+  ],
+  [/^rosbag2_bagfile_information:/, "only describes a ROS 2 bag. Give the .db3 or .mcap files beside it."],
+] as const;
 
 type Entry = LogFile & { optional: boolean };
 
 async function unpack(file: Entry, budget: ExpansionBudget, notes: Notes, depth = 0): Promise<Entry[]> {
-  const magic = asBuffer(file.bytes).toString("latin1", 0, 4);
-  const kind = ARCHIVES.find(([start]) => magic.startsWith(start))?.[1];
+  const head = asBuffer(file.bytes).toString("latin1", 0, 512);
+  const kind = TAR.test(head) ? "untar" : ARCHIVES.find(([start]) => head.startsWith(start))?.[1];
   if (!kind) return [{ ...file, bytes: normalizeText(file.bytes) }];
   checkLimit(`The nesting of archives in ${file.name}`, "archiveDepth", depth + 1);
   const unpacked = await (await import("./archives.ts"))[kind](file, budget);
@@ -48,6 +58,8 @@ async function readFile(file: LogFile, context: ReadContext): Promise<Located<Lo
       `${name} is empty. Check that the recording ran, and that the file was copied whole.`,
       { file: name },
     );
+  const near = NEAR_MISSES.find(([start]) => start.test(probe.head));
+  if (near) throw new PlumblineError("unknown-format", `${name} ${near[1]}`, { file: name });
   const format = FORMATS.find(({ recognizes }) => recognizes(probe));
   const parts = await (format ? await format.load() : table).read(file, context);
   return { ...parts, file, format: parts.format ?? format?.name ?? "table" };
@@ -65,7 +77,10 @@ export async function readRecording(
   const notes = new Notes(options, lenient);
   const budget = new ExpansionBudget();
   const entries: Entry[] = [];
-  for (const file of files) entries.push(...(await unpack({ ...file, optional: false }, budget, notes)));
+  for (const file of files) {
+    const optional = files.length > 1 && BESIDE_A_BAG.test(file.name);
+    entries.push(...(await unpack({ ...file, optional }, budget, notes)));
+  }
 
   const logs: Located<LogParts>[] = [];
   const refusals: PlumblineError[] = [];

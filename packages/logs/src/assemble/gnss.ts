@@ -89,7 +89,7 @@ async function liftToEllipsoid(
   notes: Notes,
 ): Promise<void> {
   const { name } = part.file;
-  const given = notes.options.heightDatum;
+  const given = part.bothHeights ? undefined : notes.options.heightDatum;
   const datum = given ?? part.heightDatum;
   const origin = given ? "option" : datum === "unknown" ? "assumed" : "file";
   if (datum === "sea-level") {
@@ -100,7 +100,13 @@ async function liftToEllipsoid(
       origin,
       `The heights in ${name} are above sea level, and were moved to the ellipsoid with EGM96.`,
     );
-  } else if (datum === "ellipsoid")
+  } else if (part.bothHeights)
+    notes.assume(
+      "height",
+      origin,
+      `${name} gives heights above both sea level and the ellipsoid. The latter were taken${notes.options.heightDatum ? ", whatever --height-datum says" : ""}.`,
+    );
+  else if (datum === "ellipsoid")
     notes.assume("height", origin, `The heights in ${name} are above the ellipsoid.`);
   else
     notes.assume(

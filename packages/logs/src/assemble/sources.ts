@@ -17,8 +17,10 @@ export function groupSources<Part extends { source: string }>(
   for (const part of parts) {
     const namesakes = sources.filter((source) => source.parts[0].source === part.source);
     const home = namesakes.find((source) => source.parts.every((other) => !clash(other, part)));
+    const names = [namesakes.length > 0 ? part.file.name : part.source, `${part.file.name}:${part.source}`];
+    const name = names.find((one) => sources.every((source) => source.name !== one)) ?? names[0];
     if (home) home.parts.push(part);
-    else sources.push({ name: namesakes.length > 0 ? part.file.name : part.source, parts: [part] });
+    else sources.push({ name, parts: [part] });
   }
   return sources;
 }

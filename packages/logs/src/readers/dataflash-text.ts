@@ -37,8 +37,12 @@ export function read(file: LogFile, { options }: ReadContext): LogParts {
     }
     const layout = layouts.get(name);
     if (!layout && layouts.size > 0 && /[^\t -~]/.test(text)) damagedLines.push(line);
-    if (!layout?.handle) return;
+    if (!layout) return;
     const { letters, handle } = layout;
+    if (!handle) {
+      if (!ended && text.split(",").length <= letters.length) damagedLines.push(line);
+      return;
+    }
     const cells = cellsOf(text, letters.length);
     if (cells.at(-1) === "") cells.pop();
     // The last line may stop in the middle of a number.

@@ -41,6 +41,8 @@ export function gnssPartOf(source: string, fixes: readonly ReceiverFix[], datum:
   const undated = fixes.length - kept.length;
   const message = `Left out ${undated} of ${fixes.length} fixes, which came without the date that the others have.`;
   return builder.finish(firstWithBoth ? "ellipsoid" : datum, {
+    // A receiver with no geoid writes a separation of 0.
+    bothHeights: separationM !== 0,
     warnings: undated > 0 ? [{ code: "undated-fixes", message }] : [],
   });
 }

@@ -5,7 +5,7 @@
 import { PlumblineError } from "@plumbline/contracts/errors";
 import { DOMParser } from "@xmldom/xmldom";
 import { velocityFromCourse } from "../builders.ts";
-import { damageWarnings } from "../parts.ts";
+import { damageWarnings, nothingOfUse } from "../parts.ts";
 import type { LogParts } from "../parts.ts";
 import type { LogFile } from "../recording.ts";
 import { asBuffer } from "../text.ts";
@@ -71,7 +71,9 @@ export function read(file: LogFile): LogParts {
   const fixes: ReceiverFix[] = [];
   let timeless = 0;
   let unreadable = 0;
+  let points = 0;
   const broken = forEachPointText(asBuffer(file.bytes), (xml) => {
+    points++;
     const point: Point = pointOf(xml) ?? new Map<string, string>();
     const value = (name: string): number => numberOf(point.get(name) ?? "");
     const time = point.get("time");
@@ -88,6 +90,16 @@ export function read(file: LogFile): LogParts {
         velNedMps: point.has("course") ? velocityFromCourse(value("speed"), value("course")) : undefined,
       });
   });
+  if (points + broken === 0)
+    return {
+      warnings: [
+        nothingOfUse(
+          file,
+          "no track points, and waypoints or routes are no fixes",
+          "Export the recorded track.",
+        ),
+      ],
+    };
   if (fixes.length === 0 && timeless > 0)
     throw new PlumblineError(
       "no-time",

@@ -3,6 +3,10 @@ import type { Format } from "../parts.ts";
 import { isSerialPrint, TABLE_FORMATS } from "./table-formats.ts";
 import { hasFrame } from "./ubx/frames.ts";
 
+const isNmea = (head: string): boolean =>
+  /\$[A-Z]{2}(GGA|GNS|RMC|GS[AV]|GLL|ZDA),[^$*\n]{0,200}\*[\dA-F]{2}/i.test(head) ||
+  /^\$G[A-Z](GGA|RMC),\d{6}/m.test(head);
+
 /** The first format that recognizes a file reads it. What none recognizes is read as a table. */
 export const FORMATS: readonly Format[] = [
   // Formats with a signature at their start
@@ -65,14 +69,14 @@ export const FORMATS: readonly Format[] = [
   // Streams, whose frames may start anywhere
   {
     name: "ubx",
-    recognizes: ({ bytes, head }) => head.includes("\xb5\x62") && hasFrame(bytes.subarray(0, head.length)),
+    // A u-blox sends NMEA alone until its binary messages are switched on, which may be well into the log.
+    recognizes: ({ bytes, head }) =>
+      isNmea(head) ? hasFrame(bytes) : head.includes("\xb5\x62") && hasFrame(bytes.subarray(0, head.length)),
     load: () => import("./ubx.ts"),
   },
   {
     name: "nmea",
-    recognizes: ({ head }) =>
-      /\$[A-Z]{2}(GGA|GNS|RMC|GS[AV]|GLL|ZDA),[^$*\n]{0,200}\*[\dA-F]{2}/i.test(head) ||
-      /^\$G[A-Z](GGA|RMC),\d{6}/m.test(head),
+    recognizes: ({ head }) => isNmea(head),
     load: () => import("./nmea.ts"),
   },
 

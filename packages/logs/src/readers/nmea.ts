@@ -7,15 +7,16 @@ import { DefaultPacketFactory, parseGenericPacket } from "nmea-simple";
 import type { GGAPacket, GNSPacket, Packet } from "nmea-simple";
 import { velocityFromCourse } from "../builders.ts";
 import type { FixTime } from "../builders.ts";
-import { damageWarnings } from "../parts.ts";
+import { damageWarnings, nothingOfUse } from "../parts.ts";
 import type { LogParts } from "../parts.ts";
 import type { Assumption, LogFile } from "../recording.ts";
-import { forEachLine } from "../text.ts";
+import { asBuffer, forEachLine } from "../text.ts";
 import { attempt } from "./attempt.ts";
 import { gnssPartOf, knownSigma } from "./fixes.ts";
 import type { ReceiverFix } from "./fixes.ts";
 
-const ASTERISK = 42;
+const PROBED_BYTES = 1 << 16;
+const CHECKSUM = /\$[A-Z]{5},[^$*\r\n]{0,200}\*[\dA-F]{2}/i;
 const DAY_S = 86400;
 const KNOT_MPS = 1852 / 3600;
 /** Half the interval of a 50 Hz receiver. */
@@ -92,10 +93,13 @@ function velocityOf({
 class Epochs {
   readonly all: Epoch[] = [];
   hasGga = false;
+  /** With a fix or without. */
+  hasPositions = false;
   private originUnixS: number | undefined;
 
   add(packet: Packet, fields: string[]): void {
     this.hasGga ||= packet.sentenceId === "GGA";
+    this.hasPositions ||= !["VTG", "GST", "ZDA"].includes(packet.sentenceId);
     const latest = this.all.at(-1);
     // VTG has no time, and belongs to the epoch before it.
     if (packet.sentenceId === "VTG" && latest && packet.faaMode !== "N")
@@ -154,18 +158,29 @@ function fixesOf({ all, hasGga }: Epochs): ReceiverFix[] {
 export function read(file: LogFile): LogParts {
   const epochs = new Epochs();
   const damagedLines: number[] = [];
-  // The checksum was optional in early versions. A receiver that writes none never writes its asterisk.
-  const unchecked = !file.bytes.includes(ASTERISK);
+  // The checksum was optional in early versions.
+  const firstAt = Math.max(0, asBuffer(file.bytes).indexOf("$G"));
+  const unchecked = !CHECKSUM.test(asBuffer(file.bytes).toString("latin1", firstAt, firstAt + PROBED_BYTES));
   forEachLine(file.bytes, (text, line, ended) => {
     if (!text.includes("$")) return;
     for (const [sentence] of text.matchAll(SENTENCE)) {
-      const packet = decode(sentence, unchecked && ended);
+      const packet = decode(sentence, unchecked && ended && !sentence.includes("*"));
       if (packet) epochs.add(packet, sentence.split(/[,*]/));
       else damagedLines.push(line);
     }
   });
   const warnings = damageWarnings(file, damagedLines.length, "sentence", damagedLines[0]);
-  if (epochs.all.length === 0 && !epochs.hasGga) return { warnings };
+  if (!epochs.hasPositions)
+    return {
+      warnings: [
+        ...warnings,
+        nothingOfUse(
+          file,
+          "NMEA sentences, but none that gives a position",
+          "Set the receiver to send GGA and RMC.",
+        ),
+      ],
+    };
 
   const fixes = fixesOf(epochs);
   const part = gnssPartOf("0", fixes, "sea-level");

@@ -1,5 +1,5 @@
 /** u-blox binary logs, which often hold NMEA sentences too. */
-import { damageWarnings } from "../parts.ts";
+import { damageWarnings, nothingOfUse } from "../parts.ts";
 import type { LogParts } from "../parts.ts";
 import { UbxRaw } from "../raw/ubx-raw.ts";
 import type { LogFile } from "../recording.ts";
@@ -44,6 +44,14 @@ export function read(file: LogFile): LogParts {
     };
 
   const nmea = readNmea(file);
+  if (!nmea.gnss && sol.messages + imus.length === 0 && !parts.raw)
+    parts.warnings.push(
+      nothingOfUse(
+        file,
+        "UBX frames, but no fixes, IMU samples or raw measurements",
+        "Set the receiver to send NAV-PVT, ESF-RAW or RXM-RAWX.",
+      ),
+    );
   if (!nmea.gnss) return { ...parts, gnss: sol.messages > 0 ? [sol.finish()] : [] };
   const format = imus.length === 0 && !parts.raw ? "nmea" : "ubx";
   return { ...parts, format, gnss: nmea.gnss, warnings: [...parts.warnings, ...(nmea.warnings ?? [])] };

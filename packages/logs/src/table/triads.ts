@@ -33,7 +33,8 @@ const VELOCITY_STEP = /^(imu)?(d|del|delta|δ)(v|vel|velocity)$|vel(ocity)?inc/;
 const ANGLE_STEP = /^(imu)?(d|del|delta|δ)(th|theta|θ|ang|angle)$|(ang|angle|theta)inc/;
 const WITHOUT_GRAVITY = /linear|linacc|free|user/;
 /** Units that may end a name, with nothing between. */
-const GLUED_UNIT = /(?<=.{2})(mp?s2|mss|radp?s|radpersec|degp?s|m?dps|(?<=acc|accel)m?g|counts?|lsb)$/;
+const GLUED_UNIT =
+  /(?<=.{2})(mp?s2|mss|radp?s|radpersec|degp?s|m?dps|(?<=acc|accel)m?g|(?<=gyro?)(rad|deg)|counts?|lsb)$/;
 
 function incrementUnit(sensor: "accel" | "gyro", text: string): Unit | undefined {
   const si = sensor === "accel" ? metresPerSecondPer(text) : radiansPer(text);

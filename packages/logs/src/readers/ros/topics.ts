@@ -3,7 +3,7 @@ import type { Warning } from "@plumbline/contracts/common";
 import type { ReadOptions } from "@plumbline/contracts/reading";
 import { quantile } from "@plumbline/geodesy/statistics";
 import { GnssBuilder } from "../../builders.ts";
-import { damageWarnings } from "../../parts.ts";
+import { damageWarnings, nothingOfUse } from "../../parts.ts";
 import type { GnssPart, ImuPart, LogParts } from "../../parts.ts";
 import type { Assumption, LogFile } from "../../recording.ts";
 import { MPS2, RADPS } from "../../units.ts";
@@ -18,6 +18,7 @@ const LONGEST_LATENCY_S = 2;
 /** 570 °/s. No hand or vehicle keeps that up for a hundredth of a log. */
 const SUSPECT_RATE_RADPS = 10;
 const MOST_TOPICS = 1000;
+const MOST_NAMED_TOPICS = 8;
 
 const AXES: Assumption = {
   topic: "axes",
@@ -123,6 +124,7 @@ export class Topics {
   private readonly byName = new Map<string, Topic>();
   /** A channel of no use has no topic. */
   private readonly channels = new Map<number, Topic | undefined>();
+  private readonly named = new Set<string>();
 
   /** True if the channel is of use. */
   open(
@@ -137,6 +139,7 @@ export class Topics {
     if (decoder && !this.byName.has(key) && this.byName.size < MOST_TOPICS)
       this.byName.set(key, new Topic(name, type, decoder));
     this.channels.set(channel, this.byName.get(key));
+    if (this.named.size <= MOST_NAMED_TOPICS) this.named.add(`${name} (${type})`.slice(0, 120));
     return this.byName.has(key);
   }
 
@@ -163,6 +166,16 @@ export class Topics {
       .filter((topic) => topic.series("position"))
       .map((topic) => gnssPartOf(topic, chosen))
       .sort((a, b) => Math.sign(b.timeS.length) - Math.sign(a.timeS.length));
-    return { imus, gnss, warnings: damageWarnings(file, this.skipped, "record") };
+    const warnings = damageWarnings(file, this.skipped, "record");
+    const topics = [...this.named].map((topic, i) => (i < MOST_NAMED_TOPICS ? topic : "more")).join(", ");
+    if (imus.length + gnss.length === 0 && topics)
+      warnings.push(
+        nothingOfUse(
+          file,
+          `no readable IMU or position among its topics: ${topics}`,
+          "Record sensor_msgs/Imu or NavSatFix in ROS's own encoding, not Protobuf or JSON.",
+        ),
+      );
+    return { imus, gnss, warnings };
   }
 }

@@ -82,6 +82,7 @@ export class Solutions {
       "Each fix is placed on the IMU's clock by its order in the file, to about a tenth of a second.";
     return this.builder.finish("ellipsoid", {
       imuClockS,
+      bothHeights: this.kind === "NAV-PVT",
       assumptions: imuClockS ? [{ topic: "clock", origin: "inferred", message }] : [],
       warnings: fusedWarnings(this.fused, this.builder.fixes),
     });
