@@ -17,6 +17,7 @@ for (const queue of ["postgres", "redis"] as const)
     { timeout: 600_000 },
     async () => {
       const report = await runFaults({ ...plan, queue });
+      console.info(queue, JSON.stringify(report));
       expect(report).toMatchObject({ faults: 5, broken: [], exitStatuses: [0, 0] });
       expect(report.jobs).toBeGreaterThanOrEqual(10);
     },
