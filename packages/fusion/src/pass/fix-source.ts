@@ -16,7 +16,7 @@ import type { Jump } from "./recovery.ts";
 const LEAST_SIGMA_M = 0.005;
 const LEAST_SIGMA_MPS = 0.005;
 const UNKNOWN_SIGMA_MPS = 1000;
-const REFLECTION_PERSISTENCE = 4;
+const REFLECTION_PERSISTENCE = 8;
 const PRECISE_M = 0.1;
 const SLOW_VELOCITY_ERROR = { kind: "gauss-markov", sigma: 0.01, correlationS: 300 } as const;
 const SLOW_ERROR_S = { shortest: 20, longest: 3000 };

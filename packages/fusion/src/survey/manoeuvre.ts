@@ -36,7 +36,7 @@ const INDEPENDENT_NODES = 8;
 const NOISE_MARGIN = 2;
 const CHECKED_WINDOWS = 30;
 /** Unrelated windows match less than one time in ten, but a few of them may all do so. */
-const leastMatches = (count: number): number => Math.min(0.6 * count, 0.25 * count + 3);
+const leastMatches = (count: number): number => Math.min(0.5 * count, 0.25 * count + 3);
 const SHIFT_STEP_S = 0.2;
 const SHIFTED_WINDOWS = 4;
 

@@ -14,11 +14,13 @@ const LOST_SAMPLE = 1.7;
 export function withoutRepeats(logged: ImuSamples): ImuSamples {
   const { timeS, accelMps2: accel, gyroRadps: gyro } = logged;
   const repeats = (i: number): boolean => {
-    for (let k = 3 * i; k < 3 * i + 3; k++) if (accel[k] !== accel[k - 3] || gyro[k] !== gyro[k - 3]) return false;
+    for (let k = 3 * i; k < 3 * i + 3; k++)
+      if (accel[k] !== accel[k - 3] || gyro[k] !== gyro[k - 3]) return false;
     return true;
   };
   // A longer run of equal samples is a sensor with too little noise to show.
-  const isolated = (i: number): boolean => i > 1 && i < timeS.length - 1 && repeats(i) && !repeats(i - 1) && !repeats(i + 1);
+  const isolated = (i: number): boolean =>
+    i > 1 && i < timeS.length - 1 && repeats(i) && !repeats(i - 1) && !repeats(i + 1);
   let count = 0;
   for (let i = 0; i < timeS.length; i++) if (isolated(i)) count++;
   if (count < LEAST_SHARE * timeS.length) return logged;
