@@ -1,12 +1,15 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { fuse } from "@plumbline/fusion/fuse";
 import { offsetNed, rms } from "@plumbline/geodesy";
 import { rinexNavigation, rinexObservations } from "@plumbline/logs/raw/write-rinex";
 import { readRecording } from "@plumbline/logs/read";
+import { realData } from "./needs.ts";
 
-export const load = (...paths: string[]) =>
-  readRecording(paths.map((path) => ({ name: basename(path), bytes: readFileSync(path) })));
+const fileAt = (path: string) => ({ name: basename(path), bytes: readFileSync(path) });
+
+export const load = (...paths: string[]) => readRecording(paths.map(fileAt));
 
 export const placeAt = ({ latRad, lonRad, heightM }, i: number) => ({
   latRad: latRad[i],
@@ -54,4 +57,22 @@ export async function rtklibFixes(folder: string, paths: string[], systems: stri
   writeFileSync(settings, `pos1-navsys=${mask}\npos1-ionoopt=brdc\npos1-tropopt=saas\n`);
   execFileSync("rnx2rtkp", ["-k", settings, "-p", "0", "-m", "10", "-o", out, ...paths], { stdio: "ignore" });
   return (await load(out)).gnss;
+}
+
+/** The span of the Tokyo drive that has raw measurements and lies after the alignment. */
+const TOKYO_SPAN_S = [364712, 365363];
+/** Those of the drive's outage windows that lie in that span. */
+export const TOKYO_WINDOWS = [
+  [364921, 364981],
+  [365180, 365240],
+];
+
+/** Gives a function that fuses the Tokyo drive's ranges, and scores the antenna over that span. */
+export async function tokyoFuser() {
+  const files = ["imu.csv", "rover.obs", "rover.nav"].map((name) => fileAt(realData("drives/tokyo", name)));
+  const recording = await readRecording(files, { to: TOKYO_SPAN_S[1] + 1 });
+  const [from, to] = TOKYO_SPAN_S;
+  const reference = await readRecording([fileAt(realData("drives/tokyo/reference.csv"))], { from, to });
+  return (options) =>
+    fuse(recording, { point: "antenna", forwardOnly: true, ...options }, { reference }).summary;
 }

@@ -57,6 +57,8 @@ export interface Sight {
   /** The predicted range rate for a receiver at rest. */
   rateMps: number;
   ionosphereM: number;
+  /** Fainter than its elevation explains. */
+  isFaint: boolean;
   noiseVarianceM2: number;
   biasVarianceM2: number;
   rateVariance: number;
@@ -97,6 +99,7 @@ export function sightOf(range: Range, site: Site, epoch: Omit<RangeEpoch, "range
     rangeM: distanceM + ionosphereM + troposphereM,
     rateMps: recedingMps / (1 + (recedingMps + spinMps) / LIGHT_SPEED_MPS),
     ionosphereM,
+    isFaint: cn0DbHz < range.cn0DbHz,
     noiseVarianceM2: rangeNoiseVariance(sinElevation, cn0DbHz),
     biasVarianceM2: rangeBiasVariance(range.accuracyM, ionosphereM, troposphereM),
     rateVariance: rateNoiseVariance(sinElevation, cn0DbHz),

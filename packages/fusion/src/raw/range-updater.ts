@@ -18,6 +18,12 @@ import { Slots } from "./slots.ts";
 /** A range's error hardly changes within a second, and between ranges their rates carry the position. */
 export const RANGE_SPACING_S = 0.9;
 
+/**
+ * A range beyond the gate may show an error of the filter, and is only weighted down. But one that is both too long
+ * and too faint is a reflection, and those pull the same way for many seconds, however little each of them weighs.
+ */
+const SUSPECT_RANGE_AID: Aid<Pseudorange> = { ...pseudorangeAid, rejectSigma: pseudorangeAid.gateSigma };
+
 /** The raw measurements of a log, and what its single-point solutions showed of them. */
 export interface Ranging {
   sky: Sky;
@@ -93,7 +99,12 @@ export class RangeUpdater {
         this.missOf(pseudorangeAid, sample, Math.hypot(sample.whiteSigmaM, sample.slowSigmaM)),
       ),
     );
-    return { ranges: samples.map((sample) => this.apply(pseudorangeAid, sample)), rates };
+    return { ranges: samples.map((sample, i) => this.applyRange(sample, sights[i])), rates };
+  }
+
+  private applyRange(sample: Pseudorange, { isFaint }: Sight): AidStatus {
+    const isSuspect = isFaint && this.missOf(pseudorangeAid, sample, 0).value > 0;
+    return this.apply(isSuspect ? SUSPECT_RANGE_AID : pseudorangeAid, sample);
   }
 
   private applyRates(sights: readonly Sight[], moment: Moment): AidStatus[] {

@@ -1,0 +1,134 @@
+import { mean } from "@plumbline/geodesy";
+import { observationsAt, ObservationsBuilder } from "@plumbline/gnss/observations";
+import { simulateDrive } from "@plumbline/simulation/drive";
+import { simulateRaw } from "@plumbline/simulation/raw-gnss";
+import { describe, expect, test } from "vitest";
+import { fuse } from "../fuse.ts";
+import { study } from "../study.ts";
+
+/** The receiver's clock jumps by a millisecond in it. */
+const WINDOW = [170, 230];
+
+function simulated(seed, more = {}) {
+  const drive = simulateDrive({ seed, seconds: 260, rate: 25, leverArm: [0.5, 0.2, -1], ...more });
+  const raw = simulateRaw(drive, { gnssRate: 1, systems: ["gps"], ...more });
+  return { ...drive, fixes: drive.recording.gnss, recording: { ...drive.recording, gnss: null, raw } };
+}
+const drive = simulated(1);
+const fused = (options, { recording, reference } = drive) => fuse(recording, options, { reference }).summary;
+
+/** `change` gives each row anew, or null to drop it. */
+function changed(change, base = drive) {
+  const { raw } = base.recording;
+  const builder = new ObservationsBuilder();
+  raw.observations.timeS.forEach((timeS, epoch) => {
+    builder.beginEpoch(raw.observations.gpsWeek, timeS);
+    const rows = observationsAt(raw.observations, epoch).sort((a, b) => b.cn0DbHz - a.cn0DbHz);
+    for (const row of rows.map((one, rank) => change(one, timeS, rank))) if (row) builder.add(row);
+  });
+  return { ...base, recording: { ...base.recording, raw: { ...raw, observations: builder.finish() } } };
+}
+
+test("ranges alone are coupled tightly, with the vehicle aids, the smoother and an honest σ", () => {
+  const summaries = [1, 2, 3].map((seed) =>
+    fused({}, simulated(seed, { systems: ["gps", "beidou"], gnssDelay: 9000 * seed })),
+  );
+  for (const { coupling, aids, errors, leverArm } of summaries) {
+    expect(coupling).toBe("tight");
+    for (const aid of ["gnss", "rangeRate", "zupt", "nhc"]) expect(aids[aid].used).toBeGreaterThan(50);
+    expect(errors.horizontal.rms).toBeLessThan(1.5);
+    expect(errors.within3Sigma).toBeGreaterThan(0.95);
+    expect(leverArm[0]).toBeCloseTo(0.5, 0);
+  }
+  const nees = mean(summaries.map(({ errors }) => errors.nees));
+  expect(nees).toBeGreaterThan(0.5);
+  expect(nees).toBeLessThan(2);
+});
+
+test("three satellites beat none, through a jump of the receiver's clock", () => {
+  const { pseudorangeM, firstRow } = drive.recording.raw.observations;
+  const steps = Array.from(
+    { length: 60 },
+    (_, i) => pseudorangeM[firstRow[171 + i]] - pseudorangeM[firstRow[170 + i]],
+  );
+  expect(Math.min(...steps)).toBeLessThan(-290_000);
+  const [none, three] = [0, 3].map((maxSatellites) =>
+    fused({ forwardOnly: true, outages: [WINDOW], maxSatellites }),
+  );
+  expect(three.aids.rangeRate.used - none.aids.rangeRate.used).toBeCloseTo(3 * 60, -1.5);
+  expect(three.outageScore).toBeLessThan(none.outageScore / 2);
+});
+
+test("what an outage withholds has no effect", () => {
+  const options = { forwardOnly: true, outages: [WINDOW] };
+  const spoilt = changed((row, timeS) =>
+    timeS > WINDOW[0] + 1 && timeS < WINDOW[1] - 1
+      ? { ...row, pseudorangeM: row.pseudorangeM + row.prn }
+      : row,
+  );
+  expect(fused(options, spoilt).errors.horizontal.rms).toBeCloseTo(fused(options).errors.horizontal.rms, 3);
+});
+
+describe("the forward solution holds", () => {
+  const worstM = (input, options = {}) =>
+    fused({ forwardOnly: true, ...options }, input).errors.horizontal.max;
+
+  test("among many reflections, better than loose coupling", () => {
+    const canyon = simulated(2, { reflections: 0.4 });
+    expect(worstM(canyon)).toBeLessThan(Math.min(3, worstM(canyon, { coupling: "loose" })));
+  });
+
+  test("when the clock is reset by any amount, again and again", () => {
+    const resetM = (timeS) => 700 * Math.sin(Math.floor(timeS / 7));
+    expect(
+      worstM(changed((row, timeS) => ({ ...row, pseudorangeM: row.pseudorangeM + resetM(timeS) }))),
+    ).toBeLessThan(3);
+  });
+
+  test("without Doppler shifts", () => {
+    expect(worstM(changed((row) => ({ ...row, rangeRateMps: NaN })))).toBeLessThan(5);
+  });
+
+  test("with never more than three satellites, aligned on the receiver's own fixes", () => {
+    const few = changed((row, _, rank) => (rank < 3 ? row : null));
+    expect(() => fused({}, few)).toThrow(expect.objectContaining({ code: "no-solution" }));
+    const summary = fused(
+      { coupling: "tight" },
+      { ...few, recording: { ...few.recording, gnss: drive.fixes } },
+    );
+    expect(summary.aids.rangeRate.used).toBeGreaterThan(700);
+    expect(summary.errors.horizontalVelocity.rms).toBeLessThan(0.2);
+  });
+});
+
+test("the filter comes back after a long drift", () => {
+  const {
+    drive: { errors },
+  } = fuse(drive.recording, { forwardOnly: true, aids: ["gnss"], outages: [[80, 220]] }, drive);
+  const horizontalM = Array.from(errors.timeS, (_, i) =>
+    Math.hypot(errors.errorNedM[3 * i], errors.errorNedM[3 * i + 1]),
+  );
+  expect(Math.max(...horizontalM)).toBeGreaterThan(30);
+  expect(horizontalM.at(-1)).toBeLessThan(3);
+});
+
+test("a receiver's own fixes are fused loosely unless ranges are asked for", () => {
+  const both = { ...drive, recording: { ...drive.recording, gnss: drive.fixes } };
+  const options = { forwardOnly: true, outages: [WINDOW] };
+  expect(fused(options, both).coupling).toBe("loose");
+  expect(fused({ ...options, maxSatellites: 2 }, both).coupling).toBe("tight");
+  const fixesOnly = { ...both, recording: { ...both.recording, raw: undefined } };
+  expect(fused({ ...options, maxSatellites: 2 }, fixesOnly).warnings).toContainEqual(
+    expect.objectContaining({ code: "max-satellites-unused" }),
+  );
+  expect(() => fused({ coupling: "tight" }, fixesOnly)).toThrow(
+    expect.objectContaining({ code: "no-observations" }),
+  );
+});
+
+test("a study runs on ranges", () => {
+  const { rows } = study(drive.recording, { outages: [WINDOW], forwardOnly: true }, drive);
+  const rmsOf = (gnss) => rows.find((row) => row.gnss === gnss && !row.constraints).errors.horizontal.rms;
+  expect(rmsOf("full")).toBeLessThan(rmsOf("partial"));
+  expect(rmsOf("partial")).toBeLessThan(rmsOf("none"));
+});
