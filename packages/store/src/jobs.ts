@@ -20,7 +20,7 @@ export interface NewJob {
 }
 
 const WITH_OUTCOME = {
-  result: { select: { format: true, softwareVersion: true } },
+  result: { select: { format: true, softwareVersion: true, verdict: true } },
   calibrations: { select: { id: true } },
 } satisfies Prisma.JobInclude;
 

@@ -1,5 +1,6 @@
 import * as Type from "typebox/type";
 import type { Static } from "typebox/type";
+import { Verdict } from "../calibration.ts";
 import { nullable } from "../common.ts";
 import { errorDetails, Options, PageQuery, Timestamp } from "./common.ts";
 
@@ -24,6 +25,7 @@ export const Job = Type.Object({
   status: JobStatus,
   progress: Type.Number({ description: "From 0 to 1" }),
   error: Type.Optional(JobError),
+  verdict: Type.Optional({ ...Verdict, description: "Of a calibration job that has succeeded" }),
   logIds: Type.Array(Type.String()),
   options: Options,
   attempts: Type.Integer({ description: "How often a worker has started it" }),

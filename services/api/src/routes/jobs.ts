@@ -41,6 +41,7 @@ export function presentJob({ id, type, status, progress, logIds, attempts, ...jo
     status,
     progress,
     ...(job.error && { error: JSON.parse(job.error) as JobError }),
+    ...(job.result?.verdict && { verdict: job.result.verdict }),
     logIds,
     options: parseOptions(job.options),
     attempts,

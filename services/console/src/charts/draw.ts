@@ -69,15 +69,15 @@ export function drawChart(parent: HTMLElement, plot: Plot, axis: XAxis): uPlot {
       x: { time: false, distr: distribution(log), range: () => [range[0] - origin, range[1] - origin] },
       y: { distr: distribution(logY), range: () => yLimits },
     },
-    axes: [axisOf(24, 64, log), axisOf(Y_AXIS_PX, 26, logY)],
+    axes: [axisOf(24, 64, log), axisOf(Y_AXIS_PX, height < DEFAULT_HEIGHT_PX ? 15 : 22, logY)],
     series: [
       {},
       {},
-      ...lines.map(({ colour, dash, width = 1.5, x }) => ({
+      ...lines.map(({ colour, dash, width = 1.5, x, dotted }) => ({
         stroke: paint(colour),
         dash: dash?.map((length) => length * devicePixelRatio),
-        width,
-        points: { show: x.length === 1, fill: paint(colour) },
+        width: dotted ? 0 : width,
+        points: { show: dotted ?? x.length === 1, size: dotted ? 2 : 5, width: 0, fill: paint(colour) },
       })),
     ],
     hooks: {

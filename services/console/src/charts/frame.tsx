@@ -52,7 +52,7 @@ export function Frame({ title, unit, legend, height, x, y, children }: FrameProp
       start + ((value - from) / (to - from)) * (end - start);
   const [xOf, yOf] = [scale(x.range, left, right), scale(y.range, bottom, top)];
   const xTicks = x.ticks ?? roundTicks(x.range, Math.max(4, (right - left) / 60));
-  const yTicks = y.hidden ? [] : (y.ticks ?? roundTicks(y.range, Math.max(4, (bottom - top) / 24)));
+  const yTicks = y.hidden ? [] : (y.ticks ?? roundTicks(y.range, Math.max(4, (bottom - top) / 17)));
   return (
     <figure className="chart">
       <figcaption>

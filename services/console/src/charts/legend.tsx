@@ -35,14 +35,11 @@ export function Legend({ plot: { lines, band }, axis }: { plot: Plot; axis: XAxi
   const at = useSignal(axis.cursor);
   return (
     <span className="legend">
-      {lines.map(
-        (line) =>
-          line.label && (
-            <Key key={line.label} mark={<LineMark {...line} />}>
-              {line.label} <span className="reading">{valueAt(line.x, line.y, at)}</span>
-            </Key>
-          ),
-      )}
+      {lines.map((line) => (
+        <Key key={line.label} mark={<LineMark {...line} />}>
+          {line.label} <span className="reading">{valueAt(line.x, line.y, at)}</span>
+        </Key>
+      ))}
       {band && (
         <Key mark={<AreaMark colour="accent" />}>
           {band.label} <span className="reading">{valueAt(band.x, band.high, at)}</span>

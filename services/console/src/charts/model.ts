@@ -11,9 +11,10 @@ export interface Stroke {
 }
 
 export interface Line extends Stroke {
-  /** A line without one is a guide, and is not in the legend. */
-  label?: string;
+  label: string;
   x: number[];
+  /** Points that are not joined, for an angle that wraps around. */
+  dotted?: boolean;
   /** Null breaks the line. */
   y: (number | null)[];
 }

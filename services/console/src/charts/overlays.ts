@@ -63,7 +63,7 @@ export function drawEndLabels(chart: uPlot, lines: Line[]): void {
     const lowest = bbox.top + bbox.height - (ends.length - 1 - i) * spacing;
     const placed = Math.min(lowest, Math.max(free, y));
     ctx.fillStyle = paint(line.colour);
-    ctx.fillText(line.label ?? "", bbox.left + bbox.width + spacing / 2, placed);
+    ctx.fillText(line.label, bbox.left + bbox.width + spacing / 2, placed);
     free = placed + spacing;
   });
   ctx.restore();

@@ -16,11 +16,11 @@ export const VerdictBadge = ({ verdict }: { verdict: Verdict }): ReactNode => (
   <Badge tone={VERDICT_TONES[verdict]}>{verdict}</Badge>
 );
 
-/** A job that ran to its end may still have rejected its log, so it is "done" and not green. */
+/** That a job ran to its end says nothing of its result, so "done" is not green. */
 const STATUSES: Record<JobStatus, [Tone, string]> = {
   queued: ["waiting", "queued"],
   running: ["busy", "running"],
-  succeeded: ["info", "done"],
+  succeeded: ["done", "done"],
   failed: ["bad", "failed"],
   cancelled: ["stopped", "cancelled"],
 };

@@ -28,6 +28,8 @@ export const OPTION_LABELS: Partial<Record<string, string>> = {
   leverArm: "Lever arm",
   mountDeg: "Mounting",
   gnssDelay: "GNSS delay",
+  seconds: "Seconds",
+  headingDeg: "Heading",
   runs: "Runs",
   seed: "Seed",
   routine: "Routine",
@@ -42,7 +44,9 @@ export const OPTION_LABELS: Partial<Record<string, string>> = {
 const FLAG = /(?<=^|[\s(])--([a-z]+(?:-[a-z]+)*)/g;
 
 const keyOfFlag = (flag: string): string =>
-  flag === "mount" ? "mountDeg" : flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  ["mount", "heading"].includes(flag)
+    ? `${flag}Deg`
+    : flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 
 /** The options that a message of the server points to. */
 export const optionsNamedIn = (message: string): string[] =>

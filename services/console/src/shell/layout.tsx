@@ -1,4 +1,4 @@
-import { useEffect, useRef } from "react";
+import { useLayoutEffect, useRef } from "react";
 import type { ReactNode } from "react";
 import { Link, NavLink, Outlet, useLocation, useNavigationType } from "react-router";
 import { signOut } from "../api/session.ts";
@@ -36,10 +36,10 @@ export function Layout(): ReactNode {
   const dragging = useDropAnywhere();
 
   // A new view starts at its top, for the eye and for the keyboard.
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (wentBack) return;
     scrollTo(0, 0);
-    main.current?.focus({ preventScroll: true });
+    if (!main.current?.contains(document.activeElement)) main.current?.focus({ preventScroll: true });
   }, [pathname]);
 
   return (

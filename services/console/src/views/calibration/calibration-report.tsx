@@ -1,7 +1,7 @@
 /** A calibration on the screen, and on paper as its certificate. */
 import type { Calibration, CalibrationInput, Verdict } from "@plumbline/contracts/calibration";
 import type { Log } from "@plumbline/contracts/routes/logs";
-import type { ReactNode } from "react";
+import type { CSSProperties, ReactNode } from "react";
 import { route } from "../../api/client.ts";
 import { download } from "../../api/download.ts";
 import { Action } from "../../components/action.tsx";
@@ -10,10 +10,9 @@ import { Facts, Headlines } from "../../components/facts.tsx";
 import { Notice, Remarks, Warnings } from "../../components/notice.tsx";
 import { Card } from "../../components/page.tsx";
 import { inConsoleWords } from "../../options/labels.ts";
-import { CALIBRATE_OPTIONS } from "../../options/sets.ts";
 import { dateTime, figure, fixed, plain } from "../../text/numbers.ts";
 import type { ResultProps } from "../jobs/result.ts";
-import { RunAgain } from "../jobs/run-again.tsx";
+import { Cures } from "../jobs/run-again.tsx";
 import { SignalsCard } from "../logs/signals-card.tsx";
 import { Convergence } from "./convergence.tsx";
 import { Coverage } from "./coverage.tsx";
@@ -48,7 +47,7 @@ const VERDICTS: Record<Verdict, { title: string; next: string }> = {
 
 export const PrintButton = (): ReactNode => <button onClick={() => print()}>Print certificate</button>;
 
-function VerdictNotice({ calibration }: { calibration: Reported }): ReactNode {
+function VerdictNotice({ calibration, children }: Omit<ReportProps, "from">): ReactNode {
   const { verdict, message = "", warnings = [] } = calibration;
   return (
     <Notice leading tone={VERDICT_TONES[verdict]} title={VERDICTS[verdict].title}>
@@ -57,6 +56,7 @@ function VerdictNotice({ calibration }: { calibration: Reported }): ReactNode {
         <span className="screen-only">{VERDICTS[verdict].next}</span>
       </p>
       <Warnings warnings={warnings.filter((warning) => !message.includes(warning.message))} />
+      {children}
     </Notice>
   );
 }
@@ -76,7 +76,7 @@ function Fit({ calibration: { fit, poses, unobserved } }: { calibration: Reporte
   );
 }
 
-function Conditions({ calibration, from, children }: ReportProps): ReactNode {
+function Conditions({ calibration, from }: ReportProps): ReactNode {
   const { gravity, rateHz, temperatureC, grade, method, assumptions = [] } = calibration;
   return (
     <Card title="Conditions">
@@ -104,15 +104,25 @@ function Conditions({ calibration, from, children }: ReportProps): ReactNode {
           </>
         )}
       </p>
-      {children}
     </Card>
   );
+}
+
+/** Lines of text on the certificate: those of a Letter page, those that are always taken, and the characters in one. */
+const PAPER = { lines: 60, fixedLines: 51, lineLength: 100 };
+
+/** Remarks have no limit, so a certificate with many is printed smaller. */
+function paperScale({ message = "", warnings = [], assumptions = [] }: Reported, serial = ""): number {
+  // The serial is set about twice as large, in both directions.
+  const texts = [message, ...warnings.map((warning) => warning.message), ...assumptions, serial.repeat(4)];
+  const lines = texts.reduce((sum, text) => sum + 0.3 + Math.ceil(text.length / PAPER.lineLength), 0);
+  return Math.min(1, PAPER.lines / (PAPER.fixedLines + lines));
 }
 
 interface ReportProps {
   calibration: Reported;
   from: Provenance;
-  /** Shown with the conditions. */
+  /** Shown with the verdict. */
   children?: ReactNode;
 }
 
@@ -123,8 +133,11 @@ export function CalibrationReport({ calibration, from, children }: ReportProps):
   const saveCorrected = (): Promise<void> =>
     download(route`/v1/logs/${log!.id}/corrected`, { calibrationId, gyroLogId });
   return (
-    <div className="stack certificate">
-      <VerdictNotice calibration={calibration} />
+    <div
+      className="stack certificate"
+      style={{ "--paper-scale": paperScale(calibration, from.serial) } as CSSProperties}
+    >
+      <VerdictNotice calibration={calibration}>{children}</VerdictNotice>
       {isUsable && <Fit calibration={calibration} />}
       {isUsable && <ParameterTable calibration={calibration} />}
       {log && <SignalsCard logId={log.id} gyroLogId={gyroLogId} calibration={{ poses, rateHz }} />}
@@ -144,9 +157,7 @@ export function CalibrationReport({ calibration, from, children }: ReportProps):
           </Action>
         )}
       </Downloads>
-      <Conditions calibration={calibration} from={from}>
-        {children}
-      </Conditions>
+      <Conditions calibration={calibration} from={from} />
     </div>
   );
 }
@@ -163,12 +174,7 @@ export function CalibrationResult({ result, job, logs }: ResultProps<Calibration
   };
   return (
     <CalibrationReport calibration={result} from={from}>
-      {log && (
-        <details className="screen-only">
-          <summary>Calibrate again with another place or grade</summary>
-          <RunAgain job={job} schemas={CALIBRATE_OPTIONS} />
-        </details>
-      )}
+      {log && <Cures job={job} warnings={result.warnings} />}
     </CalibrationReport>
   );
 }

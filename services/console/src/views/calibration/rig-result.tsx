@@ -10,6 +10,7 @@ import { useUrlState } from "../../components/url-state.ts";
 import { inConsoleWords } from "../../options/labels.ts";
 import { counted, figure, fixed, NONE } from "../../text/numbers.ts";
 import type { ResultProps } from "../jobs/result.ts";
+import { Cures } from "../jobs/run-again.tsx";
 import { CalibrationReport } from "./calibration-report.tsx";
 
 function Outcome({ device: { calibration, error, joint } }: { device: RigDevice }): ReactNode {
@@ -89,7 +90,9 @@ export function RigResult({
       {device?.calibration && (
         <>
           <h2 className="name">Calibration of {device.file}</h2>
-          <CalibrationReport key={shown} calibration={device.calibration} from={from} />
+          <CalibrationReport key={shown} calibration={device.calibration} from={from}>
+            <Cures job={job} warnings={device.calibration.warnings} />
+          </CalibrationReport>
         </>
       )}
     </>

@@ -1,7 +1,8 @@
 import type { FusionSummary } from "@plumbline/contracts/fusion";
+import type { Job } from "@plumbline/contracts/routes/jobs";
 import type { TrajectoryFormat } from "@plumbline/contracts/trajectory";
 import type { ReactNode } from "react";
-import { route } from "../../api/client.ts";
+import { route, startJob } from "../../api/client.ts";
 import { download } from "../../api/download.ts";
 import { Action } from "../../components/action.tsx";
 import { Headlines } from "../../components/facts.tsx";
@@ -10,7 +11,7 @@ import { Card } from "../../components/page.tsx";
 import { FUSE_OPTIONS } from "../../options/sets.ts";
 import { counted, distance, duration, figure, fixed } from "../../text/numbers.ts";
 import type { ResultProps } from "../jobs/result.ts";
-import { RunAgain } from "../jobs/run-again.tsx";
+import { Cures, RunAgain } from "../jobs/run-again.tsx";
 import { Explorer } from "./explorer.tsx";
 import { Aids, Findings } from "./findings.tsx";
 import { Errors, Outages, yardstickOf } from "./scores.tsx";
@@ -26,7 +27,7 @@ const FORMATS: Record<TrajectoryFormat, string> = {
 /** An honest σ gives 99.7 %, but errors are correlated, and the yardstick has its own. */
 const LEAST_WITHIN_3_SIGMA = 0.95;
 
-function Trust({ summary }: { summary: FusionSummary }): ReactNode {
+function Trust({ summary, job }: { summary: FusionSummary; job: Job }): ReactNode {
   const { errors, warnings } = summary;
   if (!errors)
     return (
@@ -36,9 +37,13 @@ function Trust({ summary }: { summary: FusionSummary }): ReactNode {
           then show the error.
         </p>
         <Warnings warnings={warnings} />
+        <Cures job={job} warnings={warnings} />
       </Notice>
     );
   const honest = errors.within3Sigma >= LEAST_WITHIN_3_SIGMA;
+  const mayBeOffset = !honest && summary.errorsAgainst === "reference" && summary.point === "imu";
+  const scoreAtAntenna = (): Promise<string> =>
+    startJob({ type: job.type, logIds: job.logIds, options: { ...job.options, point: "antenna" } });
   return (
     <Notice
       leading
@@ -50,7 +55,14 @@ function Trust({ summary }: { summary: FusionSummary }): ReactNode {
         within it.
         {!honest && ` Either the σ is too small, or what it is compared with has errors of that size itself.`}
       </p>
+      {mayBeOffset && (
+        <div className="row">
+          This trajectory is the IMU's. Is the reference the antenna's?{" "}
+          <Action work={scoreAtAntenna}>Score the antenna</Action>
+        </div>
+      )}
       <Warnings warnings={warnings} />
+      <Cures job={job} warnings={warnings} />{" "}
     </Notice>
   );
 }
@@ -86,7 +98,7 @@ export function DriveResult({ result: summary, job }: ResultProps<FusionSummary>
     download(route`/v1/jobs/${job.id}/trajectory`, { format }, `trajectory.${format}`);
   return (
     <>
-      <Trust summary={summary} />
+      <Trust summary={summary} job={job} />
       <Figures summary={summary} />
       <Explorer job={job} summary={summary} />
       <div className="columns">

@@ -110,7 +110,7 @@ export function Aids({ aids }: Pick<FusionSummary, "aids">): ReactNode {
   return (
     <Card
       title="Measurements"
-      hint="NIS is the mean squared surprise, in σ. Near 1, the aid is as noisy as the filter takes it to be."
+      hint="A NIS near 1 means that the aid is as noisy as the filter takes it to be."
     >
       <Table
         label="Measurements"

@@ -42,7 +42,6 @@ export function errorPlots({ track, errors }: DriveView, { errorsAgainst, outage
 }
 
 export function motionPlots({ track: { time: x, speed, rollDeg, pitchDeg, yawDeg } }: DriveView): Plot[] {
-  const wraps = (i: number): boolean => Math.abs(yawDeg[i] - yawDeg[i - 1]) > 180;
   const plots = [
     { title: "Speed", unit: "m/s", lines: [{ label: "speed", x, y: speed, ...strokeOf(0) }] },
     {
@@ -53,7 +52,7 @@ export function motionPlots({ track: { time: x, speed, rollDeg, pitchDeg, yawDeg
         { label: "pitch", x, y: pitchDeg, ...strokeOf(1) },
       ],
     },
-    { title: "Heading", unit: "°", lines: [{ label: "yaw", ...broken(x, yawDeg, wraps), ...strokeOf(0) }] },
+    { title: "Heading", unit: "°", lines: [{ label: "yaw", x, y: yawDeg, dotted: true, ...strokeOf(0) }] },
   ];
   return plots.map((plot) => ({ ...plot, height: SMALL_PX }));
 }

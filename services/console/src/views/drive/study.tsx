@@ -46,7 +46,9 @@ function StudyTable({
         RMS errors against{" "}
         {errorsAgainst === "reference" ? "the reference" : "the smoothed solution with every aid"},{" "}
         {smoothed ? "smoothed" : "forward only"}. “None” has no fixes once the heading is found. “Partial” has{" "}
-        {counted(outages.length, "outage")}.
+        {counted(outages.length, "outage")}.{" "}
+        {!rows.some((row) => row.calibrated) &&
+          "The calibrated rows are missing, since this device had no calibration."}
       </p>
     </>
   );

@@ -55,7 +55,7 @@ function SpreadPlot({
           <rect
             className="band"
             x={x(centre - width)}
-            width={x(width) - x(0)}
+            width={x(centre + width) - x(centre - width)}
             y={y(1.2)}
             height={y(-0.2) - y(1.2)}
           />

@@ -3,12 +3,12 @@ import { Card } from "../../components/page.tsx";
 
 export const HowToRecord = (): ReactNode => (
   <div className="columns">
-    <Card title="How to record a calibration" hint="About four minutes, with a table and your hands.">
+    <Card title="How to record a calibration" hint="About three minutes, with a table and your hands.">
       <ol className="steps">
-        <li>Let the sensor warm up. Log the raw accelerometer and gyro at 50 Hz or more.</li>
-        <li>Leave it still for the first ten seconds.</li>
-        <li>Turn it to a new attitude, set it down, and let it rest for four seconds.</li>
-        <li>Repeat about 30 times: all six faces, then edges and corners, turning about every axis.</li>
+        <li>Let the sensor warm up. Log its raw accelerometer and gyro at 50 Hz or more.</li>
+        <li>Rest it on or against something firm for two to four seconds, then turn it by 45° to 180°.</li>
+        <li>Do that two or three dozen times: each of the six faces up, then edges and corners.</li>
+        <li>Turn about each of its three axes while that axis is level.</li>
       </ol>
     </Card>
     <Card title="How to record a drive" hint="Mounting, antenna offset and clocks are found from the data.">

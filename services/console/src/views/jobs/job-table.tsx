@@ -4,7 +4,7 @@ import { Link } from "react-router";
 import { api, route } from "../../api/client.ts";
 import { isWorking, useList, useLogs } from "../../api/queries.ts";
 import { Action } from "../../components/action.tsx";
-import { Simulated, StatusBadge } from "../../components/badges.tsx";
+import { Simulated, StatusBadge, VerdictBadge } from "../../components/badges.tsx";
 import { Paged, Progress } from "../../components/states.tsx";
 import { Table } from "../../components/table.tsx";
 import { paths } from "../../paths.ts";
@@ -46,6 +46,7 @@ function Subject({ job }: { job: Job }): ReactNode {
 }
 
 function State({ job }: { job: Job }): ReactNode {
+  if (job.verdict) return <VerdictBadge verdict={job.verdict} />;
   return (
     <span className="row">
       {job.status === "running" ? (

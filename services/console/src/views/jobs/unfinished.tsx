@@ -1,29 +1,12 @@
-import { ReadOptions } from "@plumbline/contracts/reading";
 import type { Job, JobStatus } from "@plumbline/contracts/routes/jobs";
 import type { ReactNode } from "react";
 import { route } from "../../api/client.ts";
 import { isWorking } from "../../api/queries.ts";
 import { Notice } from "../../components/notice.tsx";
 import { Progress } from "../../components/states.tsx";
-import type { Schemas } from "../../options/draft.ts";
-import { inConsoleWords, optionsNamedIn } from "../../options/labels.ts";
-import { CALIBRATE_OPTIONS, FUSE_OPTIONS } from "../../options/sets.ts";
+import { inConsoleWords } from "../../options/labels.ts";
 import { CancelButton } from "./job-table.tsx";
-import { RunAgain } from "./run-again.tsx";
-
-const OWN_OPTIONS: Partial<Record<string, Schemas>> = {
-  calibration: CALIBRATE_OPTIONS,
-  rig: CALIBRATE_OPTIONS,
-  fusion: FUSE_OPTIONS,
-  study: FUSE_OPTIONS,
-};
-
-/** The options that the job's error says would cure it. */
-function curesOf({ type, error }: Job): Schemas {
-  const named = error ? [error.option, ...optionsNamedIn(error.message)] : [];
-  const known = Object.entries({ ...(ReadOptions.properties as Schemas), ...OWN_OPTIONS[type] });
-  return Object.fromEntries(known.filter(([key]) => named.includes(key)));
-}
+import { curesFor, RunAgain } from "./run-again.tsx";
 
 interface WorkingProps {
   work: { status: JobStatus; progress: number };
@@ -59,7 +42,7 @@ export function Unfinished({ job }: { job: Job }): ReactNode {
       title={failed ? "The job failed" : "The job was cancelled"}
     >
       {failed && job.error && <p>{inConsoleWords(job.error.message)}</p>}
-      <RunAgain job={job} schemas={curesOf(job)} />
+      <RunAgain job={job} schemas={curesFor(job, job.error ? [job.error] : [])} />
     </Notice>
   );
 }

@@ -2,7 +2,7 @@ import type { Log } from "@plumbline/contracts/routes/logs";
 import { useState } from "react";
 import type { ReactNode } from "react";
 import { startJob } from "../../api/client.ts";
-import { Select } from "../../components/form.tsx";
+import { Select, Switch } from "../../components/form.tsx";
 import { Remarks } from "../../components/notice.tsx";
 import { Card } from "../../components/page.tsx";
 import { useDraft } from "../../options/draft.ts";
@@ -19,6 +19,11 @@ const ROLES = [
   ["unused", "Leave it out"],
 ] as const;
 
+const POINTS = [
+  ["imu", "The reference tracks the IMU"],
+  ["antenna", "It tracks the antenna"],
+] as const;
+
 /** A file that calls itself the reference is one, as long as another has GNSS. */
 function firstRoles(logs: Log[]): Record<string, Role> {
   const named = logs.find(
@@ -33,6 +38,9 @@ export function FuseOffer({ logs }: { logs: Log[] }): ReactNode {
   const [changed, setChanged] = useState<Record<string, Role>>({});
   const roles = { ...firstRoles(logs), ...changed };
   const idsOf = (role: Role): string[] => logs.map(({ id }) => id).filter((id) => roles[id] === role);
+
+  const hasReference = idsOf("reference").length > 0;
+  const point = draft.textOf("point") || "imu";
 
   function assign(id: string, role: Role): void {
     const displaced = role === "reference" ? idsOf(role).map((other) => [other, "unused"] as const) : [];
@@ -62,6 +70,14 @@ export function FuseOffer({ logs }: { logs: Log[] }): ReactNode {
               />
             ))}
           </div>
+        )}
+        {hasReference && (
+          <Switch
+            label="What the reference tracks"
+            value={point}
+            choices={POINTS}
+            onChange={(chosen) => draft.type("point", chosen)}
+          />
         )}
         <FoldedFields summary="Aids, mounting and clocks (optional)" draft={draft} />
       </WorkForm>

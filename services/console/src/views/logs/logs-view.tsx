@@ -30,15 +30,15 @@ export function LogList({ title, filter }: { title: string; filter?: LogFilter }
   return (
     <Card
       title={title}
-      hint="Tick the files of one drive, or those of a tray of sensors, to work on them together."
+      hint="Select the files of one drive, or those of a tray of sensors, to work on them together."
       actions={
         <button disabled={ticked.length === 0} onClick={() => void navigate(paths.selection(ticked))}>
-          Use the {ticked.length > 0 && ticked.length} ticked
+          Work on the selection {ticked.length > 0 && `(${ticked.length})`}
         </button>
       }
     >
       <Paged query={logs} what="the logs" empty={empty}>
-        {(items) => <LogTable logs={items} first={{ title: "Use", cell: tick }} />}
+        {(items) => <LogTable logs={items} first={{ title: "Select", cell: tick }} />}
       </Paged>
     </Card>
   );

@@ -91,7 +91,7 @@ function TrayOffer({ logs }: { logs: Log[] }): ReactNode {
 
 const MissingPart = ({ part }: { part: string }): ReactNode => (
   <Notice tone="info" title={`There is no ${part} here`}>
-    If it is in another file, <Link to={paths.upload}>upload that</Link>, then tick both under{" "}
+    If it is in another file, <Link to={paths.upload}>upload that</Link>, then select both under{" "}
     <Link to={paths.logs}>Logs</Link>.
   </Notice>
 );

@@ -16,7 +16,7 @@ type Imu = NonNullable<Inspection["imu"]>;
 const ORIGINS = {
   option: "as you said",
   file: "as the file says",
-  inferred: "worked out from the data",
+  inferred: "found from the data",
   assumed: "assumed",
 };
 

@@ -30,7 +30,7 @@ function plotsOf(imu: Imu, shadings: Shading[]): Plot[] {
       x: imu.time,
       y: inCounts ? triad[label] : triad[label].map((value) => value / siPerUnit),
     }));
-    return { title, unit: inCounts ? "counts" : unit, lines, shadings, labelEnds: true };
+    return { title, unit: inCounts ? "counts" : unit, lines, shadings, labelEnds: true, height: 170 };
   });
 }
 

@@ -6,8 +6,9 @@ import { extentOf, strokeOf } from "../../charts/model.ts";
 import { Warnings } from "../../components/notice.tsx";
 import { Card } from "../../components/page.tsx";
 import { Table } from "../../components/table.tsx";
-import { duration, figure, NONE, plain } from "../../text/numbers.ts";
+import { duration, figure, plain } from "../../text/numbers.ts";
 import type { ResultProps } from "../jobs/result.ts";
+import { Cures } from "../jobs/run-again.tsx";
 
 const AXES = ["x", "y", "z"];
 const ROOT_HOUR = 60;
@@ -63,7 +64,7 @@ const TERMS = [
   },
 ] as const;
 
-export function AllanResult({ result }: ResultProps<Allan>): ReactNode {
+export function AllanResult({ result, job }: ResultProps<Allan>): ReactNode {
   const { tau, span, rate, warnings } = result;
   const axis = { label: "Averaging time τ, s", range: extentOf(tau), log: true };
   const valueOf = ({ triad, term, siPerUnit }: (typeof TERMS)[number], i: number): string =>
@@ -71,6 +72,7 @@ export function AllanResult({ result }: ResultProps<Allan>): ReactNode {
   return (
     <>
       <Warnings warnings={warnings} />
+      <Cures job={job} warnings={warnings} />
       <Card
         title="Allan deviation"
         hint={`From ${duration(span[1] - span[0])} at rest at ${plain(rate, 4)} Hz. White noise falls to the right, the floor is the bias instability, and a random walk rises.`}
@@ -91,7 +93,7 @@ export function AllanResult({ result }: ResultProps<Allan>): ReactNode {
       </Card>
       <Card
         title="Noise terms"
-        hint={`${NONE} means that the log is too short to show the term. The JSON has them in SI.`}
+        hint="A dash means that the log is too short to show the term. The JSON has them in SI."
       >
         <Table
           label="Noise terms"

@@ -8,6 +8,7 @@ import { Warnings } from "../../components/notice.tsx";
 import { Card } from "../../components/page.tsx";
 import { distance, duration } from "../../text/numbers.ts";
 import type { ResultProps } from "../jobs/result.ts";
+import { Cures } from "../jobs/run-again.tsx";
 
 const CASES = [
   ["calibrated", "Calibrated"],
@@ -15,7 +16,7 @@ const CASES = [
   ["raw", "Uncalibrated"],
 ] as const;
 
-export function DriftResult({ result }: ResultProps<Drift>): ReactNode {
+export function DriftResult({ result, job }: ResultProps<Drift>): ReactNode {
   const { time, seconds, warnings } = result;
   const axis = { label: "Seconds", range: extentOf(time), origin: time[0] };
   const plotOf = (title: string, direction: "horizontal" | "vertical"): Plot => ({
@@ -33,6 +34,7 @@ export function DriftResult({ result }: ResultProps<Drift>): ReactNode {
   return (
     <>
       <Warnings warnings={warnings} />
+      <Cures job={job} warnings={warnings} />
       <Headlines
         facts={CASES.map(([key, label]) => [
           label,

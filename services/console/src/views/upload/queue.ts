@@ -41,6 +41,13 @@ export const storedIds = (): string[] => [
   ...new Set(entries.get().flatMap(({ included, logId }) => (included && logId ? logId : []))),
 ];
 
+const waiting = (): Entry[] => entries.get().filter(({ included, logId }) => included && !logId);
+
+/** For when the user leaves the list: it is kept only while something is left to send. */
+export function forgetIfStored(): void {
+  if (waiting().length === 0) entries.set([]);
+}
+
 async function send(file: File, serial: string, signal: AbortSignal): Promise<void> {
   if (signal.aborted) return;
   updateEntry(file, { sent: 0, error: undefined });
@@ -60,7 +67,6 @@ const askBeforeLeaving = (event: Event): void => event.preventDefault();
 
 /** Sends those that are not yet stored. One that fails does not stop the others. True once all are stored. */
 export async function sendAll(serialOf: (file: File) => string): Promise<boolean> {
-  const waiting = (): Entry[] => entries.get().filter(({ included, logId }) => included && !logId);
   const controller = new AbortController();
   sending.set(controller);
   addEventListener("beforeunload", askBeforeLeaving);

@@ -1,4 +1,4 @@
-import { useState } from "react";
+import { useEffect, useState } from "react";
 import type { ReactNode } from "react";
 import { explain } from "../../api/failure.ts";
 import { Action, BusyButton, useWork } from "../../components/action.tsx";
@@ -14,7 +14,7 @@ import { HowToRecord } from "../home/how-to-record.tsx";
 import { DropZone } from "./drop-zone.tsx";
 import { guessGrouping, guessSerial, stemOf } from "./naming.ts";
 import type { Grouping } from "./naming.ts";
-import { entries, sendAll, sending, storedIds, updateEntry } from "./queue.ts";
+import { entries, forgetIfStored, sendAll, sending, storedIds, updateEntry } from "./queue.ts";
 import type { Entry } from "./queue.ts";
 
 const GROUPINGS = [
@@ -54,11 +54,7 @@ function sentShare(chosen: Entry[]): number {
   return bytes(({ sent = 0 }) => sent) / (bytes(() => 1) || 1);
 }
 
-function openStored(): string {
-  const path = paths.selection(storedIds());
-  entries.set([]);
-  return path;
-}
+const storedPath = (): string => paths.selection(storedIds());
 
 function UploadForm({ all }: { all: Entry[] }): ReactNode {
   const chosen = all.filter(({ included }) => included);
@@ -69,8 +65,9 @@ function UploadForm({ all }: { all: Entry[] }): ReactNode {
   const isTray = grouping === "tray" && chosen.length > 1;
   const serial = typedSerial ?? guessSerial(chosen.map(({ path }) => path));
   const serialOf = (file: File): string => (isTray ? stemOf(file.name) : serial.trim());
-  const upload = useWork(async () => ((await sendAll(serialOf)) ? openStored() : undefined));
+  const upload = useWork(async () => ((await sendAll(serialOf)) ? storedPath() : undefined));
   const hasFailures = chosen.some(({ error }) => error);
+  useEffect(() => forgetIfStored, []);
 
   return (
     <Card title={`${counted(chosen.length, "file")} to upload`}>
@@ -97,7 +94,7 @@ function UploadForm({ all }: { all: Entry[] }): ReactNode {
           </button>
           {controller && <Progress label="The whole upload" share={sentShare(chosen)} />}
           {!controller && storedIds().length > 0 && (
-            <Action work={async () => openStored()}>Go on with those stored</Action>
+            <Action work={async () => storedPath()}>Go on with those stored</Action>
           )}
         </div>
         <Table
