@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { exportFor } from "@plumbline/calibration/fleet/files";
 import { parseCalibration } from "@plumbline/calibration/parse";
 import { Calibration, CalibrationInput } from "@plumbline/contracts/calibration";
+import type { ExportedFile } from "@plumbline/contracts/exports";
 import { checkOptions, pickOptions } from "@plumbline/contracts/options";
 import type { DeviceCalibration, ExportQuery } from "@plumbline/contracts/routes/devices";
 import type { BriefRow, CalibrationRow } from "@plumbline/store/calibrations";
@@ -56,6 +57,9 @@ export async function calibrationOf(
 const holdsTag = (header: string | undefined, etag: string): boolean =>
   header?.split(",").some((tag) => ["*", etag, `W/${etag}`].includes(tag.trim())) ?? false;
 
+/** Not every format has comments to hold them. A header takes only ASCII. */
+const notesOf = ({ notes }: ExportedFile): string => notes.join(" ").replace(/[^ -~]/gu, "?");
+
 /** As JSON, or as the file of the format that the query names. A client that has it already gets a 304. */
 export function sendCalibration(reply: FastifyReply, row: CalibrationRow, query: ExportQuery): FastifyReply {
   const calibration = presentCalibration(row);
@@ -64,6 +68,7 @@ export function sendCalibration(reply: FastifyReply, row: CalibrationRow, query:
   const etag = `"${createHash("sha256").update(content).digest("base64url")}"`;
   reply.headers({ etag, "cache-control": "private, no-cache" });
   if (holdsTag(reply.request.headers["if-none-match"], etag)) return reply.code(304).send();
-  if (file) reply.header("content-disposition", attachment(file.fileName));
+  if (file)
+    reply.headers({ "content-disposition": attachment(file.fileName), "x-export-notes": notesOf(file) });
   return reply.type(file?.mediaType ?? "application/json").send(content);
 }
