@@ -11,6 +11,7 @@ const mayImport = {
   "packages/jobs": ["geodesy", "ekf", "gnss", "logs", "calibration", "fusion", "simulation"],
   "packages/store": ["calibration"],
   "packages/client": [],
+  "packages/library": ["logs", "calibration", "fusion", "simulation", "client"],
   "services/api": ["geodesy", "logs", "calibration", "fusion", "simulation", "jobs", "store"],
   "services/worker": ["geodesy", "logs", "calibration", "fusion", "simulation", "jobs", "store"],
   "services/console": ["geodesy", "client"],

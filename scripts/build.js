@@ -16,6 +16,8 @@ const ENTRY_POINTS = {
   "runner-thread": "services/worker/src/runner/thread.ts",
 };
 
+export const LIBRARY_ENTRY_POINTS = ["packages/library/src/index.ts", "packages/library/src/client.ts"];
+
 /** Takes seconds, so it is skipped while the schema and Prisma's version stay the same. */
 function generatePrismaClient(prismaVersion) {
   const stamp = "packages/store/src/generated/.source";
@@ -45,9 +47,7 @@ export async function build() {
   generatePrismaClient(dependencies["@prisma/client"]);
   await compileKernels(devDependencies.assemblyscript);
   rmSync("dist", { recursive: true, force: true });
-  await esbuild.build({
-    entryPoints: ENTRY_POINTS,
-    outdir: "dist",
+  const shared = {
     bundle: true,
     splitting: true,
     format: "esm",
@@ -59,12 +59,21 @@ export async function build() {
     external: Object.keys({ ...dependencies, ...optionalDependencies }).filter(
       (name) => !BUNDLED.includes(name),
     ),
-    // Bundled CommonJS code asks for Node's built-ins through `require`.
-    banner: {
-      js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
-    },
     logLevel: "warning",
-  });
+  };
+  await Promise.all([
+    esbuild.build({
+      ...shared,
+      entryPoints: ENTRY_POINTS,
+      outdir: "dist",
+      // Bundled CommonJS code asks for Node's built-ins through `require`.
+      banner: {
+        js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
+      },
+    }),
+    // Built apart, because that banner would keep the client out of browsers.
+    esbuild.build({ ...shared, entryPoints: LIBRARY_ENTRY_POINTS, outdir: "dist/library" }),
+  ]);
   chmodSync("dist/cli.js", 0o755);
   await buildConsole();
 }

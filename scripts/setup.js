@@ -32,3 +32,9 @@ await whenChanged("dist/.built", ["package.json", "package-lock.json", ...source
   const { build } = await import("./build.js");
   await build();
 });
+
+if (process.argv.includes("--declarations"))
+  await whenChanged("dist/.declared", ["dist/.built"], async () => {
+    const { writeDeclarations } = await import("./declarations.js");
+    writeDeclarations();
+  });

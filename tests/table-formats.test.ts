@@ -8,7 +8,14 @@ import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { hasRealData, realData } from "./support/needs.ts";
 
-const FORMATS = { euroc: "euroc", gnsslogger: "gnsslogger", mpu6050: "table", "sensor-logger": "sensor-logger", vectornav: "vectornav", xsens: "xsens" };
+const FORMATS = {
+  euroc: "euroc",
+  gnsslogger: "gnsslogger",
+  mpu6050: "table",
+  "sensor-logger": "sensor-logger",
+  vectornav: "vectornav",
+  xsens: "xsens",
+};
 
 const load = (path) => ({ name: basename(path), bytes: readFileSync(realData(path)) });
 const near = (values) => values?.map((value) => expect.closeTo(value, 9)) ?? null;
@@ -16,7 +23,10 @@ const near = (values) => values?.map((value) => expect.closeTo(value, 9)) ?? nul
 /** A table of the project's own with its header taken off and its cells rewritten. */
 function bare(path, rewrite) {
   const rows = readFileSync(realData(path), "utf8").trim().split("\n").slice(1);
-  return { name: "log", bytes: Buffer.from(rows.map((row) => rewrite(row.split(",").map(Number)).join(" ")).join("\n")) };
+  return {
+    name: "log",
+    bytes: Buffer.from(rows.map((row) => rewrite(row.split(",").map(Number)).join(" ")).join("\n")),
+  };
 }
 
 describe.runIf(hasRealData())("real files", () => {
@@ -34,23 +44,34 @@ describe.runIf(hasRealData())("real files", () => {
     expect(found.imu?.samples).toBe(imu?.samples);
     expect(found.imu?.first).toEqual(imu && { accel: near(imu.first.accel), gyro: near(imu.first.gyro) });
     expect(found.gnss?.fixes ?? 0).toBe(gnss?.fixes ?? 0);
-    if (gnss?.first) expect([found.gnss.first.lat, found.gnss.first.lon]).toEqual(near([gnss.first.lat, gnss.first.lon]));
+    if (gnss?.first)
+      expect([found.gnss.first.lat, found.gnss.first.lon]).toEqual(near([gnss.first.lat, gnss.first.lon]));
     expect(found.warnings.map(({ code }) => code)).not.toContain("damaged-data");
     const packed = { name: `${plain.name}.gz`, bytes: gzipSync(plain.bytes, { level: 1 }) };
     expect(inspect(await readRecording([packed]))).toEqual(found);
   });
 
   test("Sensor Logger's two files pair up, alone or zipped", async () => {
-    const files = ["Accelerometer", "Gyroscope"].map((name) => load(`formats/sensor-logger/${name}Uncalibrated.csv`));
+    const files = ["Accelerometer", "Gyroscope"].map((name) =>
+      load(`formats/sensor-logger/${name}Uncalibrated.csv`),
+    );
     const { imu } = await readRecording(files);
     expect(imu.samples).toBeGreaterThan(2700);
-    const zip = zipSync(Object.fromEntries(files.map(({ name, bytes }) => [`walk/${name}`, bytes])), { level: 1 });
+    const zip = zipSync(Object.fromEntries(files.map(({ name, bytes }) => [`walk/${name}`, bytes])), {
+      level: 1,
+    });
     expect((await readRecording([{ name: "upload", bytes: zip }])).imu).toEqual(imu);
   });
 
   test("VectorNav's two tables share the sensor's clock", async () => {
-    const { imu, gnss, sources } = await readRecording(["imu", "gnss"].map((part) => load(`formats/vectornav/vn310-${part}.csv`)));
-    expect([imu.timeS[0], gnss.gpsWeek, gnss.imuClockS.at(-1)]).toEqual([18.656256, 2233, expect.closeTo(53.038756, 9)]);
+    const { imu, gnss, sources } = await readRecording(
+      ["imu", "gnss"].map((part) => load(`formats/vectornav/vn310-${part}.csv`)),
+    );
+    expect([imu.timeS[0], gnss.gpsWeek, gnss.imuClockS.at(-1)]).toEqual([
+      18.656256,
+      2233,
+      expect.closeTo(53.038756, 9),
+    ]);
     expect(sources.gnss.available).toEqual(["GNSS1", "GNSS2", "INS"]);
   });
 
@@ -61,21 +82,35 @@ describe.runIf(hasRealData())("real files", () => {
     ["drives/boulder/as-logged/imu_1934.csv", {}, 54860, "g", "deg/s"],
   ])("the physics finds the units of %s", async (path, options, samples, accelUnit, gyroUnit) => {
     const { imu } = inspect(await readRecording([load(path)], options));
-    expect(imu).toMatchObject({ samples, accel: { unit: accelUnit, unitOrigin: "inferred" }, gyro: { unit: gyroUnit, unitOrigin: "inferred" } });
+    expect(imu).toMatchObject({
+      samples,
+      accel: { unit: accelUnit, unitOrigin: "inferred" },
+      gyro: { unit: gyroUnit, unitOrigin: "inferred" },
+    });
     expect(imu.rate).toBeCloseTo(options.rate ?? 100, 0);
   });
 
-  test.each(["boulder", "highway", "tokyo", "walk"])("the %s drive needs no header, in either units and order", async (drive) => {
-    const path = `drives/${drive}/imu.csv`;
-    const { imu } = await readRecording([load(path)]);
-    for (const [perG, perRadian] of [[9.80665, 1], [1, 180 / Math.PI]]) {
-      const scaled = (values, factor) => values.map((value) => (value * factor).toFixed(7));
-      const file = bare(path, ([time, ...rest]) => [...scaled(rest.slice(3), perRadian), ...scaled(rest.slice(0, 3), perG / 9.80665), time]);
-      const read = (await readRecording([file])).imu;
-      expect(read.accel.xyz[2]).toBeCloseTo(imu.accel.xyz[2], 5);
-      expect(read.gyro.xyz[1]).toBeCloseTo(imu.gyro.xyz[1], 6);
-    }
-  });
+  test.each(["boulder", "highway", "tokyo", "walk"])(
+    "the %s drive needs no header, in either units and order",
+    async (drive) => {
+      const path = `drives/${drive}/imu.csv`;
+      const { imu } = await readRecording([load(path)]);
+      for (const [perG, perRadian] of [
+        [9.80665, 1],
+        [1, 180 / Math.PI],
+      ]) {
+        const scaled = (values, factor) => values.map((value) => (value * factor).toFixed(7));
+        const file = bare(path, ([time, ...rest]) => [
+          ...scaled(rest.slice(3), perRadian),
+          ...scaled(rest.slice(0, 3), perG / 9.80665),
+          time,
+        ]);
+        const read = (await readRecording([file])).imu;
+        expect(read.accel.xyz[2]).toBeCloseTo(imu.accel.xyz[2], 5);
+        expect(read.gyro.xyz[1]).toBeCloseTo(imu.gyro.xyz[1], 6);
+      }
+    },
+  );
 
   test("inspect tells a calibration from a still log and a drive, and finds the clipping", async () => {
     const of = async (...paths) => inspect(await readRecording(paths.map(load)));

@@ -10,10 +10,12 @@ import { command, peer, runCommand, timed, warm } from "./speed/measure.ts";
 const MOST_GROWTH = 11;
 const folder = newFolder();
 const row = (...cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
-const heading = (...cells: string[]) => console.log(`\n| ${cells.join(" | ")} |\n|${" --- |".repeat(cells.length)}`);
+const heading = (...cells: string[]) =>
+  console.log(`\n| ${cells.join(" | ")} |\n|${" --- |".repeat(cells.length)}`);
 const time = (seconds: number) => `${seconds.toPrecision(seconds < 1 ? 2 : 3)} s`;
 const cost = ({ seconds, peakMb }) => `${time(seconds)}, ${peakMb.toFixed(0)} MB`;
-const judged = (ratio: number, met: boolean) => `${ratio.toFixed(ratio < 3 ? 2 : 1)} ×${met ? "" : " (missed)"}`;
+const judged = (ratio: number, met: boolean) =>
+  `${ratio.toFixed(ratio < 3 ? 2 : 1)} ×${met ? "" : " (missed)"}`;
 
 async function peers() {
   if (!hasRealData()) return;
@@ -24,19 +26,45 @@ async function peers() {
   const kfGinsSilent = await peer("PLUMBLINE_BENCH_KF_GINS_NO_OUTPUT", folder);
   const imuTk = await peer("PLUMBLINE_BENCH_IMU_TK", folder);
   const compare = (work: string, ours, name: string, theirs: number | undefined, target: number) =>
-    row(work, cost(ours), theirs ? `${name}, ${time(theirs)}` : "not given", theirs ? judged(theirs / ours.seconds, theirs / ours.seconds >= target) : "", `${target} ×`);
+    row(
+      work,
+      cost(ours),
+      theirs ? `${name}, ${time(theirs)}` : "not given",
+      theirs ? judged(theirs / ours.seconds, theirs / ours.seconds >= target) : "",
+      `${target} ×`,
+    );
 
   heading("Work", "Plumbline", "Peer", "Speed against it", "Target");
-  compare("`fuse --aids gnss --forward-only`, whole process", await command([...fuse, "--aids", "gnss", "--forward-only"]), "KF-GINS", kfGins, 2);
+  compare(
+    "`fuse --aids gnss --forward-only`, whole process",
+    await command([...fuse, "--aids", "gnss", "--forward-only"]),
+    "KF-GINS",
+    kfGins,
+    2,
+  );
   const filter = warm("filter", tokyo);
-  compare(`Its filter, warm: ${Math.round(filter.samples / filter.seconds / 1000)},000 samples a second`, filter, "KF-GINS with no output", kfGinsSilent, 6);
+  compare(
+    `Its filter, warm: ${Math.round(filter.samples / filter.seconds / 1000)},000 samples a second`,
+    filter,
+    "KF-GINS with no output",
+    kfGinsSilent,
+    6,
+  );
   compare("Default `fuse`, whole process", await command(fuse), "KF-GINS", kfGins, 1);
-  compare("`calibrate`, whole process", await command(["calibrate", xsens[0], "--gyro-file", xsens[1]]), "imu_tk", imuTk, 2);
+  compare(
+    "`calibrate`, whole process",
+    await command(["calibrate", xsens[0], "--gyro-file", xsens[1]]),
+    "imu_tk",
+    imuTk,
+    2,
+  );
   compare("The same, warm, samples already read", warm("calibration", xsens), "imu_tk", imuTk, 8);
 }
 
 function simulated(times: number) {
-  const [poses, drive, motion] = ["poses", "drive", "motion.json"].map((name) => join(folder, `${times}-${name}`));
+  const [poses, drive, motion] = ["poses", "drive", "motion.json"].map((name) =>
+    join(folder, `${times}-${name}`),
+  );
   writeFileSync(motion, JSON.stringify(byHand({ poses: 36 * times })));
   runCommand(["simulate", "calibration", "--motion", motion, "--out", poses]);
   runCommand(["simulate", "drive", "--seconds", `${600 * times}`, "--out", drive]);
@@ -48,11 +76,14 @@ async function uploadToResult({ poses }) {
   const backend = await startBackend({ PLUMBLINE_LOG_LEVEL: "error" });
   const bytes = readFileSync(poses);
   let serial = 0;
-  const once = async () => backend.result((await backend.upload(bytes, { serial: `unit-${serial++}`, calibrate: true })).jobId);
+  const once = async () =>
+    backend.result((await backend.upload(bytes, { serial: `unit-${serial++}`, calibrate: true })).jobId);
   try {
     await timed(once, 6);
     const seconds = await timed(once, 7);
-    const peakKb = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${backend.service.child.pid}/status`, "utf8"))[1];
+    const peakKb = /VmHWM:\s*(\d+)/.exec(
+      readFileSync(`/proc/${backend.service.child.pid}/status`, "utf8"),
+    )[1];
     return { seconds, peakMb: Number(peakKb) / 1024 };
   } finally {
     await backend.stop();
@@ -62,22 +93,33 @@ async function uploadToResult({ poses }) {
 async function growth() {
   const sizes = [1, 10].map(simulated);
   const works = {
-    [`Reading a table of ${(statSync(sizes[0].drive[0]).size / 1e6).toFixed(1)} MB, warm`]: ({ drive }) => warm("reading", [drive[0]]),
+    [`Reading a table of ${(statSync(sizes[0].drive[0]).size / 1e6).toFixed(1)} MB, warm`]: ({ drive }) =>
+      warm("reading", [drive[0]]),
     "Calibrating 36 poses, warm": ({ poses }) => warm("calibration", [poses]),
     "Fusing ten minutes forward with GNSS alone, warm": ({ drive }) => warm("forward", drive),
     "Fusing ten minutes with all aids and the smoother, warm": ({ drive }) => warm("smoothed", drive),
-    "50 Monte-Carlo runs, whole process": ({ times }) => command(["monte-carlo", "--runs", `${50 * times}`], 1),
+    "50 Monte-Carlo runs, whole process": ({ times }) =>
+      command(["monte-carlo", "--runs", `${50 * times}`], 1),
     "From upload to calibration, 36 poses (the server's memory)": uploadToResult,
   };
   heading("Work", "Time and peak memory", "At ten times the size", `Growth, at most ${MOST_GROWTH} ×`);
   for (const [name, work] of Object.entries(works)) {
     const [small, large] = [await work(sizes[0]), await work(sizes[1])];
-    row(name, cost(small), cost(large), judged(large.seconds / small.seconds, large.seconds <= MOST_GROWTH * small.seconds));
+    row(
+      name,
+      cost(small),
+      cost(large),
+      judged(large.seconds / small.seconds, large.seconds <= MOST_GROWTH * small.seconds),
+    );
   }
 }
 
 async function cores() {
-  const study = (threads: number) => timed(() => runCommand(["monte-carlo", "--grade", "automotive", "--runs", "1000", "--threads", `${threads}`]), 1);
+  const study = (threads: number) =>
+    timed(
+      () => runCommand(["monte-carlo", "--grade", "automotive", "--runs", "1000", "--threads", `${threads}`]),
+      1,
+    );
   const [one, two] = [await study(1), await study(2)];
   heading("1,000 Monte-Carlo runs", "One worker", "Two workers", "Gain, at least 1.8 ×");
   row("`automotive` on `three-axis`", time(one), time(two), judged(one / two, one / two >= 1.8));
@@ -85,7 +127,8 @@ async function cores() {
 
 const PARTS = { peers, growth, cores };
 try {
-  for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) await PARTS[part]();
+  for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS))
+    await PARTS[part]();
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

@@ -22,7 +22,10 @@ const XML = '<?xml version="1.0" encoding="UTF-8"?>\n';
 type Chunks = Iterable<string | Uint8Array>;
 
 /** The rows between two times, as stored or at another rate, in chunks. Heights are above the ellipsoid in every format. */
-export function writeTrajectory({ trajectory }: Drive, query: TrajectoryQuery = {}): Chunks {
+export function writeTrajectory(
+  { trajectory }: Pick<Drive, "trajectory">,
+  query: TrajectoryQuery = {},
+): Chunks {
   const writers: Record<TrajectoryFormat, (rows: Trajectory) => Chunks> = {
     csv: trajectoryTable,
     geojson,

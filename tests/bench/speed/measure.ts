@@ -14,7 +14,11 @@ const REPORT_MEMORY = `data:text/javascript,import { isMainThread } from "node:w
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 function node(args: string[]) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", env, maxBuffer: 2 ** 28 });
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+    encoding: "utf8",
+    env,
+    maxBuffer: 2 ** 28,
+  });
   if (status !== 0) throw new Error(`${args.join(" ")} exited with ${status}: ${stderr}`);
   return { stdout, peakMb: Number(stderr.trim().split("\n").at(-1)) / 1024 };
 }

@@ -25,10 +25,14 @@ const WORK = {
 };
 
 const [kind, ...paths] = process.argv.slice(2);
-const files = paths.map((path) => ({ name: path, bytes: readFileSync(path), role: /gyro/.test(path) ? "gyro" : undefined }));
+const files = paths.map((path) => ({
+  name: path,
+  bytes: readFileSync(path),
+  role: /gyro/.test(path) ? "gyro" : undefined,
+}));
 const recording = await readRecording(files);
 const work = WORK[kind](recording, files);
-for (const untilMs = performance.now() + 1000 * WARM_UP_S; performance.now() < untilMs; ) await work();
+for (const untilMs = performance.now() + 1000 * WARM_UP_S; performance.now() < untilMs;) await work();
 const seconds = [];
 while (seconds.length < REPEATS) {
   const startedMs = performance.now();

@@ -20,7 +20,9 @@ const simulated = simulateRaw(simulateDrive({ seconds: 120, rate: 10 }), {
   gnssRate: 0.1,
 });
 const OBS3 = [...rinexObservations(simulated.observations)].join("");
-const NAV3 = [...rinexNavigation({ ...simulated, ephemerides: simulated.ephemerides.filter((_, i) => i % 20 === 0) })].join("");
+const NAV3 = [
+  ...rinexNavigation({ ...simulated, ephemerides: simulated.ephemerides.filter((_, i) => i % 20 === 0) }),
+].join("");
 
 const OBS2 =
   version("2.11", "O") +
@@ -43,8 +45,12 @@ describe("observations", () => {
     const { pseudorangeM, rangeRateMps, ...exact } = simulated.observations;
     expect(warnings).toEqual([]);
     expect(raw.observations).toMatchObject(exact);
-    expect(raw.observations.pseudorangeM.every((value, i) => Math.abs(value - pseudorangeM[i]) < 1e-3)).toBe(true);
-    expect(raw.observations.rangeRateMps.every((value, i) => Math.abs(value - rangeRateMps[i]) < 1e-3)).toBe(true);
+    expect(raw.observations.pseudorangeM.every((value, i) => Math.abs(value - pseudorangeM[i]) < 1e-3)).toBe(
+      true,
+    );
+    expect(raw.observations.rangeRateMps.every((value, i) => Math.abs(value - rangeRateMps[i]) < 1e-3)).toBe(
+      true,
+    );
   });
 
   test("version 2: long satellite lists, two-digit years, events and new types in mid-file", () => {
@@ -83,10 +89,15 @@ describe("observations", () => {
     expect(beidou("3.04", "C2I", labelled("C   10", "SYS / SCALE FACTOR")).pseudorangeM[0]).toBe(2.2e7);
   });
 
-  test.each([["2", OBS2], ["3", OBS3]])("version %s, cut anywhere, gives no wrong range", (_, text) => {
+  test.each([
+    ["2", OBS2],
+    ["3", OBS3],
+  ])("version %s, cut anywhere, gives no wrong range", (_, text) => {
     const whole = new Set(rangesOf(text));
     for (let end = text.length - 200; end < text.length; end++)
-      expect(rangesOf(text.slice(0, end)).filter((rangeM) => !whole.has(rangeM) && rangeM !== 3e7)).toEqual([]);
+      expect(rangesOf(text.slice(0, end)).filter((rangeM) => !whole.has(rangeM) && rangeM !== 3e7)).toEqual(
+        [],
+      );
     expect(parse(text.slice(0, -7)).warnings).toMatchObject([{ code: "damaged-data" }]);
   });
 
@@ -122,7 +133,9 @@ describe("Hatanaka compression", () => {
   test("differences are summed up to their order, for each satellite by itself", () => {
     const { raw, warnings } = parse(COMPACT);
     const offsets = (prn, baseM) =>
-      rangesOf(COMPACT).filter((_, row) => raw.observations.prn[row] === prn).map((rangeM) => rangeM - baseM);
+      rangesOf(COMPACT)
+        .filter((_, row) => raw.observations.prn[row] === prn)
+        .map((rangeM) => rangeM - baseM);
     expect(warnings).toEqual([]);
     expect([...raw.observations.timeS]).toEqual([0, 1, 2, 3, 4, 5]);
     expect(offsets(1, 2e7)).toEqual([0, 1, 4, 9, 15, 30]);
@@ -150,7 +163,10 @@ describe("ephemerides", () => {
   });
 
   test("version 2, with Fortran's exponents", () => {
-    const record = records[0].replace(/^G01 20(.{17})/, " 1 $1.0").replace(/^ {4}/gm, "   ").replaceAll("E", "D");
+    const record = records[0]
+      .replace(/^G01 20(.{17})/, " 1 $1.0")
+      .replace(/^ {4}/gm, "   ")
+      .replaceAll("E", "D");
     expect(parse(version("2.11", "N") + END + record).raw.ephemerides).toEqual([ephemerides[0]]);
   });
 
@@ -182,6 +198,10 @@ test.each([
   [version("3.04", "M") + END, /neither observations nor ephemerides/],
   [version("1.00", "O") + END, /version 2, 3 or 4/],
   [OBS3.slice(0, 200), /ends before END OF HEADER/],
-])("other files are refused with the cure (%#)", (text, message) => expect(() => parse(text)).toThrow(message));
+])("other files are refused with the cure (%#)", (text, message) =>
+  expect(() => parse(text)).toThrow(message),
+);
 
-test.each(Object.entries({ OBS2, OBS3, COMPACT, NAV3 }))("%s survives random damage", (_, text) => fuzz(text, parse));
+test.each(Object.entries({ OBS2, OBS3, COMPACT, NAV3 }))("%s survives random damage", (_, text) =>
+  fuzz(text, parse),
+);

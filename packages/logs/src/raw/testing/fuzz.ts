@@ -6,7 +6,10 @@ import { expect } from "vitest";
 const edit = fc.tuple(
   fc.double({ min: 0, max: 1, noNaN: true }).map((share) => (share * 1e6) % 1),
   fc.nat(200),
-  fc.oneof(fc.uint8Array({ maxLength: 4 }), fc.constantFrom("\n", " ", "9", "-", ">", "&", ",", "e9").map((text) => Buffer.from(text))),
+  fc.oneof(
+    fc.uint8Array({ maxLength: 4 }),
+    fc.constantFrom("\n", " ", "9", "-", ">", "&", ",", "e9").map((text) => Buffer.from(text)),
+  ),
 );
 
 /** Overwrites, removes and inserts bytes. The outcome must be sound numbers or a refusal, never a crash. */
@@ -24,7 +27,10 @@ export function fuzz(bytes, read, numRuns = 150) {
       if (!(error instanceof PlumblineError)) throw error;
     }
   };
-  return fc.assert(fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 6 }), survives), { seed: 1, numRuns });
+  return fc.assert(fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 6 }), survives), {
+    seed: 1,
+    numRuns,
+  });
 }
 
 function expectSound(raw) {

@@ -1,0 +1,72 @@
+import { parseCalibration } from "@plumbline/calibration/parse";
+import type { CalibrationInput } from "@plumbline/contracts/calibration";
+import type { OnProgress } from "@plumbline/contracts/common";
+import { FuseOptions } from "@plumbline/contracts/fusion";
+import type { FusionSummary, Study } from "@plumbline/contracts/fusion";
+import { checkOptions } from "@plumbline/contracts/options";
+import { SppOptions } from "@plumbline/contracts/raw-gnss";
+import type { SppSummary } from "@plumbline/contracts/raw-gnss";
+import { TrajectoryQuery } from "@plumbline/contracts/trajectory";
+import type { Trajectory } from "@plumbline/fusion/drive";
+import { fuse as fuseDrive } from "@plumbline/fusion/fuse";
+import { spp as solveEpochs } from "@plumbline/fusion/spp";
+import { study as studyDrive } from "@plumbline/fusion/study";
+import { writeTrajectory as writeDrive } from "@plumbline/fusion/write";
+import type { GnssSeries, Recording } from "@plumbline/logs/recording";
+
+export interface FusionInputs {
+  calibration?: CalibrationInput;
+  /** A better trajectory, against which the result is scored. */
+  reference?: Recording;
+}
+
+export interface Fusion {
+  summary: FusionSummary;
+  trajectory: Trajectory;
+}
+
+export interface Spp {
+  summary: SppSummary;
+  fixes: GnssSeries;
+}
+
+const checked = ({ calibration, reference }: FusionInputs): FusionInputs => ({
+  calibration: calibration && parseCalibration(calibration),
+  reference,
+});
+
+/** Fuses a recording's IMU and GNSS. Whatever the options leave out is found from the log. */
+export function fuse(
+  recording: Recording,
+  options: FuseOptions = {},
+  inputs: FusionInputs = {},
+  onProgress?: OnProgress,
+): Fusion {
+  const { summary, drive } = fuseDrive(
+    recording,
+    checkOptions(FuseOptions, options),
+    checked(inputs),
+    onProgress,
+  );
+  return { summary, trajectory: drive.trajectory };
+}
+
+/** What the calibration and the vehicle aids are worth on this drive, with GNSS cut in part and in full. */
+export const study = (
+  recording: Recording,
+  options: FuseOptions = {},
+  inputs: FusionInputs = {},
+  onProgress?: OnProgress,
+): Study => studyDrive(recording, checkOptions(FuseOptions, options), checked(inputs), onProgress);
+
+/** Positions and velocities from raw GNSS measurements. */
+export function spp(recording: Recording, options: SppOptions = {}, onProgress?: OnProgress): Spp {
+  const { summary, fixes } = solveEpochs(recording, checkOptions(SppOptions, options), onProgress);
+  return { summary, fixes };
+}
+
+/** A file in pieces, which `writeFile` of `node:fs/promises` takes as they are. */
+export const writeTrajectory = (
+  trajectory: Trajectory,
+  query: TrajectoryQuery = {},
+): Iterable<string | Uint8Array> => writeDrive({ trajectory }, checkOptions(TrajectoryQuery, query));

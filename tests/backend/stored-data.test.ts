@@ -1,0 +1,57 @@
+/** What an earlier version stored, this one must still serve. stored-data/write.ts makes the data sets. */
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Readable } from "node:stream";
+import { gzipSync } from "node:zlib";
+import { openBackup } from "@plumbline/store/backup/restore";
+import { readMigrations } from "@plumbline/store/migrate";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { startPostgres, startService, TEST_KEY } from "../support/backend.ts";
+import { restClient } from "../support/rest.ts";
+
+const migrations = readMigrations();
+const read = (name: string) => readFileSync(join(import.meta.dirname, "stored-data", name), "utf8");
+
+// A migration without a data set of its own fails here.
+describe.each(migrations.map(({ name }, i) => [name, i] as const))("the store as of %s", (name, version) => {
+  const answers = read(`${name}.answers.jsonl`)
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+  let postgres, server, backend, rows;
+
+  beforeAll(async () => {
+    postgres = await startPostgres();
+    // Loaded as that version would have it. The server then migrates it, as after an upgrade.
+    const restore = await openBackup(Readable.from([gzipSync(read(`${name}.txt`))]));
+    ({ rows } = await restore(postgres.url, migrations.slice(0, version + 1)));
+    server = await startService(["serve"], { DATABASE_URL: postgres.url, PLUMBLINE_API_KEY: "" });
+    backend = restClient(server.url, TEST_KEY);
+  });
+  afterAll(async () => {
+    await server?.stop();
+    await postgres.stop();
+  });
+
+  test("has rows in every table", () => {
+    expect(Object.keys(rows).filter((table) => rows[table] === 0)).toEqual([]);
+  });
+
+  test("keeps its keys", async () => {
+    expect((await backend.get("/v1/keys")).items).toMatchObject([
+      { name: "Revoked", role: "write", revokedAt: expect.any(String) },
+      { role: "admin", revokedAt: null },
+    ]);
+  });
+
+  test.each(answers.map((answer) => [answer.path, answer]))("answers %s", async (path, { body, sha256 }) => {
+    const response = await backend.request(path);
+    const bytes = Buffer.from(await response.arrayBuffer());
+    expect(response.status, bytes.toString("utf8", 0, 500)).toBe(200);
+    // Fields may have been added since.
+    if (body) expect(JSON.parse(bytes.toString())).toMatchObject(body);
+    else if (sha256) expect(createHash("sha256").update(bytes).digest("hex")).toBe(sha256);
+    else expect(bytes.length).toBeGreaterThan(100);
+  });
+});
