@@ -61,16 +61,20 @@ try {
   for (const [name, pathAmong] of Object.entries({ ...JUDGED, ...SEARCH })) {
     const timesMs: number[][] = SIZES.map(() => []);
     // The two take turns, so that whatever else the machine does meets both alike.
-    for (let round = name in JUDGED ? -WARM_UP : 0.9 * ROUNDS; round < ROUNDS; round++)
+    const firstRound = name in JUDGED ? -WARM_UP : 0.9 * ROUNDS;
+    for (let round = firstRound; round < ROUNDS; round++)
       for (const [i, { size, client }] of fleets.entries()) {
         const start = performance.now();
         const answer = await client.get(pathAmong(size));
         if (round >= 0) timesMs[i].push(performance.now() - start);
-        if (name in JUDGED && !answer.accel && answer.items.length !== 100) throw new Error(`${name} is short`);
+        if (name in JUDGED && !answer.accel && answer.items.length !== 100)
+          throw new Error(`${name} is short`);
       }
     const [few, many] = timesMs.map(median);
     const verdict = name in JUDGED ? (many <= LARGEST_RATIO * few ? "pass" : "FAIL") : "    ";
-    console.log(`${verdict}  ${name}: ${few.toFixed(1)} ms and ${many.toFixed(1)} ms, ratio ${(many / few).toFixed(2)}`);
+    console.log(
+      `${verdict}  ${name}: ${few.toFixed(1)} ms and ${many.toFixed(1)} ms, ratio ${(many / few).toFixed(2)}`,
+    );
     if (verdict === "FAIL") process.exitCode = 1;
   }
   console.log(`Load average ${loadavg()[0].toFixed(1)}`);

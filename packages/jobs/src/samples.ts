@@ -53,8 +53,8 @@ export function sampleDrive(seed: number): SampleLogs {
   const serial = `simulated-car-${seed}`;
   const files = {
     imu: imuTable(requireImu(recording)),
-    gnss: gnssTable(recording.gnss!),
-    reference: trajectoryTable(reference.gnss!),
+    gnss: gnssTable(recording.gnss),
+    reference: trajectoryTable(reference.gnss),
   };
   const logs = Object.entries(files).map(([part, content]) => ({
     serial,

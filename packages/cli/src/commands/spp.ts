@@ -37,7 +37,7 @@ export function define(command: Command): void {
     const { summary, fixes, quality } = spp(await reading.load(paths), checked, progressBar("Solving"));
     const further = Object.entries(flags.quality ? quality : {}).map(([heading, values]) => ({
       heading,
-      values: Float64Array.from(values as number[]),
+      values: Float64Array.from(values),
       decimals: heading.endsWith("dop") ? 2 : 0,
     }));
     if (flags.out !== undefined) writeOutput(flags.out, gnssTable(fixes, further));

@@ -3,7 +3,6 @@ import { Evidence } from "@plumbline/ekf";
 import type { Layout, NoiseEvidence } from "@plumbline/ekf";
 import { clamp, median } from "@plumbline/geodesy";
 import { slowError } from "../pass/fix-source.ts";
-import { BIN_S } from "../survey/bins.ts";
 import type { Survey } from "../survey/survey.ts";
 import type { Noise } from "../tuning.ts";
 
