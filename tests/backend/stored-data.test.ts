@@ -12,6 +12,8 @@ import { restClient } from "../support/rest.ts";
 
 const migrations = readMigrations();
 const read = (name: string) => readFileSync(join(import.meta.dirname, "stored-data", name), "utf8");
+/** As the answers were recorded: JSON.stringify writes −0 as 0. */
+const parse = (text: string) => JSON.parse(text, (_, value) => (Object.is(value, -0) ? 0 : value));
 
 // A migration without a data set of its own fails here.
 describe.each(migrations.map(({ name }, i) => [name, i] as const))("the store as of %s", (name, version) => {
@@ -41,6 +43,7 @@ describe.each(migrations.map(({ name }, i) => [name, i] as const))("the store as
   test("keeps its keys", async () => {
     expect((await backend.get("/v1/keys")).items).toMatchObject([
       { name: "Revoked", role: "write", revokedAt: expect.any(String) },
+      { name: "Sign-in link", role: "write", revokedAt: null },
       { role: "admin", revokedAt: null },
     ]);
   });
@@ -50,7 +53,7 @@ describe.each(migrations.map(({ name }, i) => [name, i] as const))("the store as
     const bytes = Buffer.from(await response.arrayBuffer());
     expect(response.status, bytes.toString("utf8", 0, 500)).toBe(200);
     // Fields may have been added since.
-    if (body) expect(JSON.parse(bytes.toString())).toMatchObject(body);
+    if (body) expect(parse(bytes.toString())).toMatchObject(body);
     else if (sha256) expect(createHash("sha256").update(bytes).digest("hex")).toBe(sha256);
     else expect(bytes.length).toBeGreaterThan(100);
   });
