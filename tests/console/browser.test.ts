@@ -171,7 +171,7 @@ describe.runIf(hasChromium())("the console in Chromium", { timeout: 300_000 }, (
   test("a tray becomes a batch, in which a broken file does not hold up the others", async () => {
     const logs = [1, 2, 3].map((seed) => [`unit-${seed}.csv`, calibrationLog({ seed, routine: "six-face" })]);
     await uploadFolder("tray", { ...Object.fromEntries(logs), "unit-4.csv": "no numbers here\n" });
-    await page.getByText(/not readable|needs an answer/).waitFor();
+    await card("unit-4.csv").getByText("This file could not be read").waitFor();
     await button("Calibrate all").click();
     await card("Spread over the batch")
       .getByRole("link", { name: /^unit-2:/ })
