@@ -16,6 +16,7 @@ import { Explorer } from "./explorer.tsx";
 import { Aids, Findings } from "./findings.tsx";
 import { Errors, Outages, yardstickOf } from "./scores.tsx";
 import { StudyCard } from "./study.tsx";
+import { withPlotTimes } from "./times.ts";
 
 const FORMATS: Record<TrajectoryFormat, string> = {
   csv: "CSV",
@@ -28,7 +29,8 @@ const FORMATS: Record<TrajectoryFormat, string> = {
 const LEAST_WITHIN_3_SIGMA = 0.95;
 
 function Trust({ summary, job }: { summary: FusionSummary; job: Job }): ReactNode {
-  const { errors, warnings } = summary;
+  const { errors } = summary;
+  const warnings = summary.warnings.map((one) => ({ ...one, message: withPlotTimes(one.message, summary) }));
   if (!errors)
     return (
       <Notice leading tone="info" title="Fused, but not yet checked">
@@ -62,7 +64,7 @@ function Trust({ summary, job }: { summary: FusionSummary; job: Job }): ReactNod
         </div>
       )}
       <Warnings warnings={warnings} />
-      <Cures job={job} warnings={warnings} />{" "}
+      <Cures job={job} warnings={warnings} />
     </Notice>
   );
 }
@@ -79,7 +81,7 @@ function Figures({ summary }: { summary: FusionSummary }): ReactNode {
           `against ${yardstickOf(summary)}`,
         ],
         outageScore !== null && [
-          "Worst error without GNSS",
+          "Worst error with GNSS cut",
           `${figure(outageScore, 2)} m`,
           outages.length > 1 && `RMS of ${counted(outages.length, "outage")}`,
         ],
@@ -103,10 +105,12 @@ export function DriveResult({ result: summary, job }: ResultProps<FusionSummary>
       <Explorer job={job} summary={summary} />
       <div className="columns">
         <Findings summary={summary} />
-        <Aids aids={summary.aids} />
-        <Errors summary={summary} />
-        <Outages summary={summary} />
+        <div className="stack">
+          <Errors summary={summary} />
+          <Aids aids={summary.aids} />
+        </div>
       </div>
+      <Outages summary={summary} />
       <StudyCard drive={job} />
       <Card
         screenOnly

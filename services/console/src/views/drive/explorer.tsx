@@ -16,6 +16,7 @@ import { Card } from "../../components/page.tsx";
 import { Loaded } from "../../components/states.tsx";
 import { GROUPS, parameterNamed } from "../../text/parameters.ts";
 import { Cuts, withCut } from "./cuts.tsx";
+import { gapsInFixes } from "./gaps.ts";
 import { errorPlots, motionPlots, sensorErrorPlot } from "./plots.ts";
 import { TrackMap } from "./track-map.tsx";
 
@@ -36,11 +37,14 @@ function Series({ view, summary, axis, shadings }: SeriesProps): ReactNode {
   const [group, setGroup] = useState<ParameterGroup>("gyroBias");
   const plots = [...errorPlots(view, summary), ...motionPlots(view), sensorErrorPlot(view, group)];
   return (
-    <div>
-      {plots.map((plot) => (
-        <Chart key={plot.title} plot={{ ...plot, shadings }} axis={axis} />
-      ))}
-      <AxisCaption axis={axis} shadings={shadings} />
+    <div className="stack tight">
+      <div>
+        {" "}
+        {plots.map((plot) => (
+          <Chart key={plot.title} plot={{ ...plot, shadings }} axis={axis} />
+        ))}
+        <AxisCaption axis={axis} shadings={shadings} />
+      </div>
       <p className="row hint">
         Sensor error in the last plot
         <GroupSelect
@@ -62,6 +66,12 @@ export function Explorer({ job, summary }: { job: Job; summary: FusionSummary })
   const window = { from: zoom?.[0], to: zoom?.[1] };
   const query = useGet<DriveView>(route`/v1/jobs/${job.id}/view`, window, { settled: true, keepLast: true });
 
+  // Tight coupling goes on with too few satellites for a fix, so a lack of fixes is no outage there.
+  const withoutGnss = useMemo(() => {
+    const view = summary.coupling === "loose" ? query.data : undefined;
+    return [...outages, ...(view ? gapsInFixes(view.track.time, view.fixes) : [])];
+  }, [outages, summary, query.data]);
+
   const axis: XAxis = {
     label: "Seconds from the start",
     range: zoom ?? [summary.start, summary.end],
@@ -70,7 +80,7 @@ export function Explorer({ job, summary }: { job: Job; summary: FusionSummary })
     onSelect: drag === "zoom" ? setZoom : (range) => setCuts(withCut(cuts, range)),
   };
   const shadings: Shading[] = [
-    { label: "outage", ranges: outages, colour: "warn" },
+    { label: "outage", ranges: withoutGnss, colour: "warn" },
     {
       label: "to be cut",
       ranges: cuts.filter((cut) => !outages.includes(cut)),
@@ -86,7 +96,7 @@ export function Explorer({ job, summary }: { job: Job; summary: FusionSummary })
       {(view) => (
         <div className="explorer">
           <Card title="Track">
-            <TrackMap view={view} outages={outages} cursor={cursor} />
+            <TrackMap view={view} outages={withoutGnss} cursor={cursor} />
           </Card>
           <Card
             title="Over time"

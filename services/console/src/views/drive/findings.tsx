@@ -5,7 +5,7 @@ import { Card } from "../../components/page.tsx";
 import { Table } from "../../components/table.tsx";
 import { figure, fixed, NONE, withSigma } from "../../text/numbers.ts";
 
-const ORIGINS = { estimated: "estimated", given: "given", assumed: "assumed: the motion did not show it" };
+const ORIGINS = { estimated: "estimated", given: "given", assumed: "assumed" };
 
 interface Finding {
   what: string;
@@ -23,7 +23,7 @@ function findingsOf(summary: FusionSummary): Finding[] {
     unit: string,
   ): Finding => ({
     what,
-    value: (origin[key] === "estimated" ? withSigma(value, spread) : fixed(value, 2)) + unit,
+    value: (origin[key] === "estimated" && spread > 0 ? withSigma(value, spread) : fixed(value, 2)) + unit,
     how: ORIGINS[origin[key]],
   });
   const angles = (["roll", "pitch", "yaw"] as const).map((angle, i) =>
@@ -73,7 +73,7 @@ export function Findings({ summary }: { summary: FusionSummary }): ReactNode {
       ? "never showed its heading"
       : `showed its heading after ${fixed(Math.max(0, alignment.headingFoundAt - start), 0)} s`;
   return (
-    <Card title="Mounting and clocks" hint="Each with its 1σ.">
+    <Card title="Mounting and clocks" hint="Each with its 1σ. What the motion did not show is assumed.">
       <Table
         label="Mounting and clocks"
         rows={findingsOf(summary)}
