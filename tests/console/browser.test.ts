@@ -197,11 +197,20 @@ describe.runIf(hasChromium())("the console in Chromium", { timeout: 300_000 }, (
     expect(await card("Errors left after calibration").locator(".curve").count()).toBe(30);
   });
 
-  test("a still log gives the Allan plot", async () => {
+  test("a still log gives the Allan plot, and a drift test with the calibration of another serial", async () => {
     await uploadFolder("still", { "still.csv": calibrationLog({ routine: "still", rate: 20 }) });
     await button("Measure the noise").click();
     await card("Allan deviation").locator("canvas").nth(1).waitFor();
     await page.getByRole("cell", { name: "Gyro noise density" }).waitFor();
+
+    await page.getByRole("link", { name: "still.csv" }).click();
+    await page.getByText("Calibration to use (optional)").click();
+    await page.getByLabel("That of the device").fill("unit-4");
+    await button("Test the drift").click();
+    await page.getByText("No calibration is in force for unit-4").waitFor();
+    await page.getByLabel("That of the device").fill(MARKUP);
+    await button("Test the drift").click();
+    await card("Drift at rest").locator("canvas").nth(1).waitFor();
   });
 
   test("one click gives a calibration that is labelled as simulated", async () => {

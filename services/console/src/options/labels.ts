@@ -41,6 +41,8 @@ export const OPTION_LABELS: Partial<Record<string, string>> = {
   gyroRandomWalk: "Gyro random walk",
 };
 
+export const CALIBRATION_CHOICE = "Calibration to use";
+
 const FLAG = /(?<=^|[\s(])--([a-z]+(?:-[a-z]+)*)/g;
 
 const keyOfFlag = (flag: string): string =>
@@ -54,8 +56,12 @@ export const optionsNamedIn = (message: string): string[] =>
 
 /** The server's messages name flags. Here they name the fields that stand for those. */
 export function inConsoleWords(message: string): string {
-  return message.replace("with --gyro-file", "to the same recording").replace(FLAG, (whole, flag: string) => {
-    const label = OPTION_LABELS[keyOfFlag(flag)];
-    return label ? `“${label}”` : whole;
-  });
+  return message
+    .replace("with --gyro-file", "to the same recording")
+    .replace(/(give) "calibrationId"(, or null for none)?/i, `$1 a device under “${CALIBRATION_CHOICE}”`)
+    .replaceAll("m/s^2", "m/s²")
+    .replace(FLAG, (whole, flag: string) => {
+      const label = OPTION_LABELS[keyOfFlag(flag)];
+      return label ? `“${label}”` : whole;
+    });
 }

@@ -9,9 +9,10 @@ import { useDraft } from "../../options/draft.ts";
 import { FoldedFields } from "../../options/fields.tsx";
 import { FUSE_OPTIONS } from "../../options/sets.ts";
 import { WorkForm } from "../../options/work-form.tsx";
-import { hasAccel, hasFixes, hasGnss } from "./contents.ts";
-
-type Role = "input" | "reference" | "unused";
+import { CalibrationChoice, calibrationIdOf } from "./calibration-choice.tsx";
+import { hasFixes } from "./contents.ts";
+import { firstRoles } from "./roles.ts";
+import type { Role } from "./roles.ts";
 
 const ROLES = [
   ["input", "Fuse it"],
@@ -24,18 +25,10 @@ const POINTS = [
   ["antenna", "It tracks the antenna"],
 ] as const;
 
-/** A file that calls itself the reference is one, as long as another has GNSS. */
-function firstRoles(logs: Log[]): Record<string, Role> {
-  const named = logs.find(
-    (log) => hasFixes(log) && !hasAccel(log) && /reference|truth|\bref\b/i.test(log.name),
-  );
-  const reference = logs.some((log) => log !== named && hasGnss(log)) ? named : undefined;
-  return Object.fromEntries(logs.map((log) => [log.id, log === reference ? "reference" : "input"]));
-}
-
 export function FuseOffer({ logs }: { logs: Log[] }): ReactNode {
   const draft = useDraft(FUSE_OPTIONS);
   const [changed, setChanged] = useState<Record<string, Role>>({});
+  const [calibrated, setCalibrated] = useState("");
   const roles = { ...firstRoles(logs), ...changed };
   const idsOf = (role: Role): string[] => logs.map(({ id }) => id).filter((id) => roles[id] === role);
 
@@ -47,11 +40,15 @@ export function FuseOffer({ logs }: { logs: Log[] }): ReactNode {
     setChanged({ ...changed, ...Object.fromEntries(displaced), [id]: role });
   }
 
-  const start = (): Promise<string> =>
+  const start = async (): Promise<string> =>
     startJob({
       type: "fusion",
       logIds: idsOf("input"),
-      options: { ...draft.values, referenceLogId: idsOf("reference").at(0) },
+      options: {
+        ...draft.values,
+        referenceLogId: idsOf("reference").at(0),
+        calibrationId: await calibrationIdOf(calibrated),
+      },
     });
 
   return (
@@ -79,6 +76,7 @@ export function FuseOffer({ logs }: { logs: Log[] }): ReactNode {
             onChange={(chosen) => draft.type("point", chosen)}
           />
         )}
+        <CalibrationChoice value={calibrated} onChange={setCalibrated} />
         <FoldedFields summary="Aids, mounting and clocks (optional)" draft={draft} />
       </WorkForm>
     </Card>

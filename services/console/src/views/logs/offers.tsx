@@ -15,15 +15,17 @@ import { CALIBRATE_OPTIONS } from "../../options/sets.ts";
 import { WorkForm } from "../../options/work-form.tsx";
 import { paths } from "../../paths.ts";
 import { counted, dateTime } from "../../text/numbers.ts";
+import { CalibrationChoice, calibrationIdOf } from "./calibration-choice.tsx";
 import { hasAccel, hasGnss, hasGyro } from "./contents.ts";
 import { FuseOffer } from "./fuse-offer.tsx";
-import { needsAnswer } from "./reading-forms.tsx";
+import { holdsUpWork, needsAnswer } from "./reading-forms.tsx";
 
 const PLACE_SUMMARY = "Place and sensor grade (optional)";
 
 /** One sensor, whose gyro may be in a log of its own. */
 function SensorOffers({ log, gyroLog, isDrive }: { log: Log; gyroLog?: Log; isDrive: boolean }): ReactNode {
   const draft = useDraft(CALIBRATE_OPTIONS);
+  const [calibrated, setCalibrated] = useState("");
   const start = (type: string, options = {}): Promise<string> =>
     startJob({ type, logIds: [log.id], options: { ...options, gyroLogId: gyroLog?.id } });
   // An inspection sees one file, so it cannot judge a pair.
@@ -50,8 +52,11 @@ function SensorOffers({ log, gyroLog, isDrive }: { log: Log; gyroLog?: Log; isDr
       >
         <div className="row">
           <Action work={() => start("allan")}>Measure the noise</Action>
-          <Action work={() => start("drift")}>Test the drift</Action>
+          <Action work={async () => start("drift", { calibrationId: await calibrationIdOf(calibrated) })}>
+            Test the drift
+          </Action>
         </div>
+        <CalibrationChoice value={calibrated} onChange={setCalibrated} />
       </Card>
     </>
   );
@@ -91,18 +96,19 @@ function TrayOffer({ logs }: { logs: Log[] }): ReactNode {
 
 const MissingPart = ({ part }: { part: string }): ReactNode => (
   <Notice tone="info" title={`There is no ${part} here`}>
-    If it is in another file, <Link to={paths.upload}>upload that</Link>, then select both under{" "}
-    <Link to={paths.logs}>Logs</Link>.
+    <p>
+      If it is in another file, <Link to={paths.upload}>upload that</Link>, then select them together under{" "}
+      <Link to={paths.logs}>Logs</Link>.
+    </p>
   </Notice>
 );
 
 export function Offers({ logs }: { logs: Log[] }): ReactNode {
   const usable = logs.filter((log) => log.inspection && !needsAnswer(log));
-  const awaitsAnswer = logs.some((log) => log.inspection && needsAnswer(log));
-  if (usable.length === 0 || awaitsAnswer || logs.some(isBeingRead)) return null;
+  if (usable.length === 0 || logs.some(holdsUpWork) || logs.some(isBeingRead)) return null;
 
   const sensors = usable.filter(hasAccel);
-  if (sensors.length === 0) return <MissingPart part="accelerometer" />;
+  if (sensors.length === 0) return <MissingPart part={usable.some(hasGyro) ? "accelerometer" : "IMU"} />;
   if (!usable.some(hasGyro)) return <MissingPart part="gyro" />;
   const gyroLog = hasGyro(sensors[0]) ? undefined : usable.find(hasGyro);
   const isTray = new Set(sensors.map(({ serial, id }) => serial ?? id)).size > 1;

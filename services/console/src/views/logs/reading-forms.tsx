@@ -20,8 +20,11 @@ const askedOf = (log: Log): string[] =>
 
 export const needsAnswer = (log: Log): boolean => askedOf(log).length > 0;
 
+/** A file in which nothing was recognized may be no log at all, so the others need not wait for it. */
+export const holdsUpWork = (log: Log): boolean => !!log.inspection && needsAnswer(log);
+
 /** For logs that all lack the same. */
-function Question({ logs }: { logs: Log[] }): ReactNode {
+function Question({ logs, canWait }: { logs: Log[]; canWait: boolean }): ReactNode {
   const [first] = logs;
   const draft = useDraft(only(ReadOptions, askedOf(first)));
   async function answer(): Promise<void> {
@@ -33,7 +36,10 @@ function Question({ logs }: { logs: Log[] }): ReactNode {
       {[...questionsOf(first).values()].map((reason) => (
         <p key={reason}>{inConsoleWords(reason)}</p>
       ))}
-      <WorkForm primary label="Save and read again" work={answer}>
+      {canWait && (
+        <p>Or leave {logs.length === 1 ? "it" : "them"} out: the other files can be used as they are.</p>
+      )}
+      <WorkForm primary={!canWait} label="Save and read again" work={answer}>
         <OptionFields required draft={draft} />
       </WorkForm>
     </Notice>
@@ -43,8 +49,9 @@ function Question({ logs }: { logs: Log[] }): ReactNode {
 /** Asks for just what is missing, and once for all the logs that miss it. */
 export function Questions({ logs }: { logs: Log[] }): ReactNode {
   const topicOf = (log: Log): string => askedOf(log).join();
+  const othersAreReady = logs.some((log) => log.inspection) && !logs.some(holdsUpWork);
   return [...new Set(logs.filter(needsAnswer).map(topicOf))].map((topic) => (
-    <Question key={topic} logs={logs.filter((log) => topicOf(log) === topic)} />
+    <Question key={topic} canWait={othersAreReady} logs={logs.filter((log) => topicOf(log) === topic)} />
   ));
 }
 

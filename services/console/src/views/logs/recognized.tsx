@@ -1,3 +1,4 @@
+import type { Warning } from "@plumbline/contracts/common";
 import type { Inspection } from "@plumbline/contracts/inspection";
 import type { Log } from "@plumbline/contracts/routes/logs";
 import type { ReactNode } from "react";
@@ -9,6 +10,7 @@ import { Card } from "../../components/page.tsx";
 import { Loading } from "../../components/states.tsx";
 import { inConsoleWords } from "../../options/labels.ts";
 import { counted, dateTime, duration, fixed, plain } from "../../text/numbers.ts";
+import { hasAccel, hasGyro } from "./contents.ts";
 import { needsAnswer, ReadingForm } from "./reading-forms.tsx";
 
 type Imu = NonNullable<Inspection["imu"]>;
@@ -65,7 +67,7 @@ function factsOf({ format, recordedAt, imu, gnss, raw }: Inspection): Fact[] {
   ];
 }
 
-function Findings({ log }: { log: Log }): ReactNode {
+function Findings({ log, among }: { log: Log; among: Log[] }): ReactNode {
   const { inspection, inspectionError } = log;
   if (isBeingRead(log)) return <Loading what="what a worker finds in it" />;
   if (!inspection && needsAnswer(log))
@@ -82,27 +84,30 @@ function Findings({ log }: { log: Log }): ReactNode {
       ({ origin, message }) => (origin === "inferred" || origin === "assumed") && !warned.includes(message),
     )
     .map(({ message }) => message);
+  const partners = among.filter(({ serial }) => serial === log.serial);
+  const isMadeUpFor = ({ code }: Warning): boolean =>
+    (code === "no-gyro" && partners.some(hasGyro)) || (code === "no-accel" && partners.some(hasAccel));
   return (
     <>
       <Facts facts={factsOf(inspection)} />
       {assumed.length > 0 && <h3>Worked out or assumed</h3>}
       <Remarks tone="info" messages={assumed} />
-      <Warnings warnings={inspection.warnings} />
+      <Warnings warnings={inspection.warnings.filter((warning) => !isMadeUpFor(warning))} />
     </>
   );
 }
 
-export const Recognized = ({
-  log,
-  title,
-  actions,
-}: {
+interface RecognizedProps {
   log: Log;
+  /** The logs that it is shown with. */
+  among?: Log[];
   title: string;
   actions?: ReactNode;
-}): ReactNode => (
+}
+
+export const Recognized = ({ log, among = [], title, actions }: RecognizedProps): ReactNode => (
   <Card title={title} actions={actions}>
-    <Findings log={log} />
+    <Findings log={log} among={among} />
     <ReadingForm key={JSON.stringify(log.options)} log={log} />
   </Card>
 );

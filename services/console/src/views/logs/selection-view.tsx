@@ -28,6 +28,7 @@ function Findings({ logs }: { logs: Log[] }): ReactNode {
         <Recognized
           key={log.id}
           log={log}
+          among={logs}
           title={log.name}
           actions={<Link to={paths.log(log.id)}>Open</Link>}
         />

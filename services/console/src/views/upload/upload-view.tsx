@@ -3,8 +3,9 @@ import type { ReactNode } from "react";
 import { explain } from "../../api/failure.ts";
 import { Action, BusyButton, useWork } from "../../components/action.tsx";
 import { Badge } from "../../components/badges.tsx";
-import { Field, Form, Switch } from "../../components/form.tsx";
+import { Form, Switch } from "../../components/form.tsx";
 import { Card, Page } from "../../components/page.tsx";
+import { SerialField } from "../../components/serial-field.tsx";
 import { Progress } from "../../components/states.tsx";
 import { Table } from "../../components/table.tsx";
 import { paths } from "../../paths.ts";
@@ -78,12 +79,13 @@ function UploadForm({ all }: { all: Entry[] }): ReactNode {
         {isTray ? (
           <p className="hint">Each file's name, without its extension, is its device's serial.</p>
         ) : (
-          <Field
+          <SerialField
+            autoFocus
             label="Device serial"
-            hint="Any text. Calibrations are filed under it, and a drive uses that device's calibration. Empty: no device."
-          >
-            <input autoFocus value={serial} onChange={({ target }) => setSerial(target.value)} />
-          </Field>
+            hint="Any text. Give every log of one sensor the same serial, and its drives use its calibration. Empty: no device."
+            value={serial}
+            onChange={setSerial}
+          />
         )}
         <div className="row">
           <BusyButton primary icon="upload" busy={controller !== null} disabled={chosen.length === 0}>
