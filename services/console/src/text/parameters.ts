@@ -18,6 +18,10 @@ const OTHER_LABELS: Partial<Record<string, string>> = {
   "fit.carriedAngleRmsDeg": "Gyro error a turn",
 };
 
+/** A message of the server, with its parameters named as the console names them. */
+export const withParameterLabels = (message: string): string =>
+  message.replace(/\b(accel|gyro)\.\w+\.[xyz]{1,2}\b/g, (name) => parameterLabel(name));
+
 /** "Gyro scale xx" for gyro.matrix.xx. */
 export function parameterLabel(name: string): string {
   const parameter = parameterNamed(name);

@@ -31,13 +31,15 @@ export interface Provenance {
   gyroLogId?: string;
   recordedAt?: string;
   softwareVersion: string | null;
+  /** What else is printed on the page, a paragraph each. */
+  notes?: string[];
 }
 
 const VERDICTS: Record<Verdict, { title: string; next: string }> = {
   good: { title: "Good: use this calibration", next: "Download it below in your tool's format." },
   partial: {
     title: "Partial: usable, but some parameters were not observed",
-    next: "Those are marked * below. Use the rest, or record again.",
+    next: "The unobserved ones are marked * below. Use the rest, or record again.",
   },
   rejected: {
     title: "Rejected: do not use this calibration",
@@ -78,11 +80,13 @@ function Fit({ calibration: { fit, poses, unobserved } }: { calibration: Reporte
 
 function Conditions({ calibration, from }: ReportProps): ReactNode {
   const { gravity, rateHz, temperatureC, grade, method, assumptions = [] } = calibration;
+  // A log with no date of its own is dated by its upload.
+  const isUndated = from.log && !from.log.inspection?.recordedAt && !("recordedAt" in from.log.options);
   return (
     <Card title="Conditions">
       <Facts
         facts={[
-          ["Recorded", from.recordedAt && dateTime(from.recordedAt)],
+          [isUndated ? "Uploaded" : "Recorded", from.recordedAt && dateTime(from.recordedAt)],
           ["Local gravity", gravity && `${fixed(gravity, 5)} m/s²`],
           ["Sample rate", rateHz && `${plain(rateHz, 4)} Hz`],
           temperatureC != null && ["Temperature", `${fixed(temperatureC, 1)} °C`],
@@ -112,9 +116,18 @@ function Conditions({ calibration, from }: ReportProps): ReactNode {
 const PAPER = { lines: 60, fixedLines: 51, lineLength: 100 };
 
 /** Remarks have no limit, so a certificate with many is printed smaller. */
-function paperScale({ message = "", warnings = [], assumptions = [] }: Reported, serial = ""): number {
+function paperScale(
+  { message = "", warnings = [], assumptions = [] }: Reported,
+  { serial = "", notes = [] }: Provenance,
+): number {
   // The serial is set about twice as large, in both directions.
-  const texts = [message, ...warnings.map((warning) => warning.message), ...assumptions, serial.repeat(4)];
+  const texts = [
+    message,
+    ...warnings.map((warning) => warning.message),
+    ...assumptions,
+    ...notes,
+    serial.repeat(4),
+  ];
   const lines = texts.reduce((sum, text) => sum + 0.3 + Math.ceil(text.length / PAPER.lineLength), 0);
   return Math.min(1, PAPER.lines / (PAPER.fixedLines + lines));
 }
@@ -135,7 +148,7 @@ export function CalibrationReport({ calibration, from, children }: ReportProps):
   return (
     <div
       className="stack certificate"
-      style={{ "--paper-scale": paperScale(calibration, from.serial) } as CSSProperties}
+      style={{ "--paper-scale": paperScale(calibration, from) } as CSSProperties}
     >
       <VerdictNotice calibration={calibration}>{children}</VerdictNotice>
       {isUsable && <Fit calibration={calibration} />}

@@ -69,6 +69,7 @@ export function RigResult({
             {
               title: "Roll, pitch, yaw, °",
               numeric: true,
+              minor: true,
               cell: ({ mountDeg: at }) =>
                 at ? [at.roll, at.pitch, at.yaw].map((deg) => fixed(deg, 2)).join(", ") : NONE,
             },

@@ -1,7 +1,7 @@
 import type { Device } from "@plumbline/contracts/routes/devices";
 import { useState } from "react";
 import type { ReactNode } from "react";
-import { Link } from "react-router";
+import { Link, Navigate } from "react-router";
 import { api, route } from "../../api/client.ts";
 import { useGet } from "../../api/queries.ts";
 import { Facts } from "../../components/facts.tsx";
@@ -95,6 +95,7 @@ function Details({ device: { serial, model, tags, notes } }: { device: Device })
 
 export function DeviceView(): ReactNode {
   const [serial] = useUrlState<string>("serial", "");
+  if (serial === "") return <Navigate replace to={paths.devices} />;
   return (
     <Loaded query={useGet<Device>(route`/v1/devices/${serial}`)} what="the device">
       {(device) => (

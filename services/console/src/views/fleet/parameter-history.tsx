@@ -14,7 +14,7 @@ import { Empty, Loaded } from "../../components/states.tsx";
 import { useUrlState } from "../../components/url-state.ts";
 import { paths } from "../../paths.ts";
 import { dateTime, withSigma } from "../../text/numbers.ts";
-import { GROUPS, membersOf, parameterLabel } from "../../text/parameters.ts";
+import { GROUPS, membersOf, parameterLabel, parameterNamed } from "../../text/parameters.ts";
 
 const DAY_MS = 86_400_000;
 
@@ -83,6 +83,9 @@ function Panels({ history, group }: { history: History; group: ParameterGroup })
   });
 }
 
+const hasHoles = ({ parameters }: History, group: ParameterGroup): boolean =>
+  parameters.some(({ name, values }) => parameterNamed(name)?.group === group && values.includes(null));
+
 export function ParameterHistory({ serial }: { serial: string }): ReactNode {
   const [chosen, setGroup] = useUrlState<ParameterGroup>("group", "accelBias");
   const group = GROUPS.includes(chosen) ? chosen : "accelBias";
@@ -97,6 +100,12 @@ export function ParameterHistory({ serial }: { serial: string }): ReactNode {
           changed by more than σ and a power-up explain
         </Key>
       </p>
+      {hasHoles(history, group) && (
+        <p className="hint">
+          A calibration has no mark where it did not observe the parameter, or where it cannot be compared: a
+          bias or a scale from a log in counts with one from a log in units.
+        </p>
+      )}
     </>
   );
   return (

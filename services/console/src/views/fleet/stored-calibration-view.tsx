@@ -8,6 +8,7 @@ import { Page } from "../../components/page.tsx";
 import { Loaded } from "../../components/states.tsx";
 import { useUrlState } from "../../components/url-state.ts";
 import { dateTime } from "../../text/numbers.ts";
+import { withParameterLabels } from "../../text/parameters.ts";
 import { CalibrationReport, PrintButton } from "../calibration/calibration-report.tsx";
 
 function StoredCalibration({ calibration }: { calibration: DeviceCalibration }): ReactNode {
@@ -16,6 +17,10 @@ function StoredCalibration({ calibration }: { calibration: DeviceCalibration }):
   const log = useLogs(logId ? [logId] : []).data?.at(0);
   const device = useGet<Device>(route`/v1/devices/${serial}`).data;
   const gyroLogId = options.gyroLogId as string | undefined;
+  const change = comparison?.changes.length ? withParameterLabels(comparison.message) : undefined;
+  // A notice's title and frame take about two lines more than its text.
+  const notices = [withdrawnAt && (calibration.withdrawnReason ?? ""), change].filter((text) => text != null);
+  const notes = [calibration.note ?? "", ...notices.flatMap((text) => [text, " ", " "])];
   return (
     <Page
       kind="Calibration"
@@ -42,14 +47,14 @@ function StoredCalibration({ calibration }: { calibration: DeviceCalibration }):
           {calibration.withdrawnReason}
         </Notice>
       )}
-      {!!comparison?.changes.length && (
+      {change && (
         <Notice tone="warn" title="It differs from the calibration before">
-          {comparison.message}
+          {change}
         </Notice>
       )}
       <CalibrationReport
         calibration={calibration}
-        from={{ id, serial, log, gyroLogId, recordedAt, softwareVersion }}
+        from={{ id, serial, log, gyroLogId, recordedAt, softwareVersion, notes }}
       />
     </Page>
   );

@@ -102,7 +102,7 @@ function JobPage({ job }: { job: Job }): ReactNode {
       actions={
         done && (
           <>
-            {job.type === "calibration" && <PrintButton />}
+            {["calibration", "rig"].includes(job.type) && <PrintButton />}
             <Action icon="download" work={saveJson}>
               JSON
             </Action>
