@@ -49,13 +49,12 @@ async function timeOpening() {
 }
 
 async function takePicture() {
-  const { page } = await watchedPage(browser, [backend.url], { viewport: { width: 1280, height: 900 } });
+  const { page } = await watchedPage(browser, [backend.url], { viewport: { width: 1280, height: 998 } });
   await page.goto(`${backend.url}/#key=${backend.key}`);
-  await page.getByRole("button", { name: "Calibrate a sensor" }).click();
-  await page.getByRole("region", { name: "Signals" }).locator("canvas").nth(1).waitFor();
-  const { y, height } = (await page.getByRole("region", { name: "Directions covered" }).boundingBox())!;
-  const clip = { x: 0, y: 0, width: 1280, height: y + height + 12 };
-  await page.screenshot({ path: join(ROOT, "docs/console.png"), fullPage: true, clip });
+  await page.getByRole("button", { name: "Fuse a drive" }).click();
+  await page.locator("canvas").nth(6).waitFor();
+  await page.getByRole("application", { name: /^Speed/ }).hover({ position: { x: 250, y: 40 } });
+  await page.screenshot({ path: join(ROOT, "docs/console.png") });
 }
 
 try {
