@@ -43,6 +43,8 @@ const IONOSPHERE: Klobuchar = {
 /** The true delays over those that the models give. */
 const TRUE_IONOSPHERE = 1.2;
 const TRUE_TROPOSPHERE = 1.03;
+/** Each signal crosses the ionosphere at a place of its own, so the first ratio differs by this σ between satellites. */
+const IONOSPHERE_PATCHINESS = 0.15;
 /** What the receiver's circuits add to each system's ranges. */
 const SYSTEM_BIAS_M = { gps: 0, qzss: 0, galileo: 4, beidou: -11 };
 
@@ -62,6 +64,7 @@ export function simulateRaw(
     issues,
     signal: SIGNALS.findIndex(({ system }) => system === issues[0].system),
     errors: new ChannelErrors(new Random(seed, "range", issues[0].system, issues[0].prn), reflections),
+    patch: IONOSPHERE_PATCHINESS * new Random(seed, "ionosphere", issues[0].system, issues[0].prn).normal(),
     hiddenUntilS: -Infinity,
   }));
   const clock = new ReceiverClock(new Random(seed, "receiver clock"));
@@ -77,7 +80,7 @@ export function simulateRaw(
     builder.beginEpoch(GPS_WEEK, stampS);
     for (const satellite of satellites) {
       if (stampS < satellite.hiddenUntilS) continue;
-      const { issues, signal, errors } = satellite;
+      const { issues, signal, errors, patch } = satellite;
       const ephemeris = issues.find(({ toeS }) => toeS >= GPS_WEEK * SECONDS_PER_WEEK + timeS) ?? issues[0];
       const path = tracePath(
         ephemeris,
@@ -94,7 +97,7 @@ export function simulateRaw(
       const troposphereM = site.zenithTroposphereM * troposphereSlant(Math.sin(path.elevationRad));
       const error = errors.next(1 / gnssRate, path.elevationRad, norm(antenna.velNedMps));
       const unmodelledM =
-        (TRUE_IONOSPHERE - 1) * ionosphereM + (TRUE_TROPOSPHERE - 1) * troposphereM + error.rangeM;
+        (TRUE_IONOSPHERE + patch - 1) * ionosphereM + (TRUE_TROPOSPHERE - 1) * troposphereM + error.rangeM;
       const delaysM =
         ionosphereM + troposphereM + SYSTEM_BIAS_M[ephemeris.system] + (exact ? 0 : unmodelledM);
       builder.add({
