@@ -1,4 +1,4 @@
-// Queries among 1,000 and 100,000 devices, for docs/devices.md: npm run build && npx tsx tests/bench/devices.ts
+// Queries among 1,000 and 100,000 devices, for docs/fleet.md: npm run build && npx tsx tests/bench/devices.ts
 import { loadavg } from "node:os";
 import { median } from "@plumbline/geodesy";
 import { openPool } from "@plumbline/store/pool";

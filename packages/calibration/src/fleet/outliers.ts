@@ -12,7 +12,7 @@ import type { Figure } from "./figures.ts";
 const ALARM_DEVIATE = 4.1;
 const SUSPECT_SIGMAS = 4;
 /** The spread of a group's other axes counts as this many more units at most, since axes do differ. */
-const BORROWED_DEGREES = 6;
+const BORROWED_DEGREES = 5;
 export const FEWEST_UNITS = 4;
 
 /** By unit: null where it has no such figure. */
