@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, cpSync, existsSync, mkdirSync, mkdtempSync } from "node:fs";
+import { chmodSync, chownSync, cpSync, existsSync, mkdirSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { ROOT } from "../support/needs.ts";
@@ -74,7 +74,10 @@ export function openAccount(who: "self" | "nobody") {
   function receive(folder: string, from: string, files: string[]) {
     mkdirSync(join(home, folder), { recursive: true });
     for (const file of files) cpSync(join(from, file), join(home, folder, file));
-    if (who === "nobody") execFileSync("chown", ["-R", `${NOBODY}:${NOBODY}`, home]);
+    if (who === "self") return;
+    // Not the whole home: other tests are at work in it.
+    chownSync(home, NOBODY, NOBODY);
+    execFileSync("chown", ["-R", `${NOBODY}:${NOBODY}`, join(home, folder)]);
   }
 
   /** A repository of the work tree as it is now, committed or not. */

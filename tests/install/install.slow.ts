@@ -90,37 +90,33 @@ describe("a fresh clone, without root", () => {
   });
 });
 
-describe.each(users)("installed by %s", (_, account) => {
-  const install = (folder: string, ...args: string[]) => account.run(["npm", "install", ...args], folder);
+// Each install from git builds the package anew, which is most of the time. So the two users share its two forms.
+describe.concurrent("installed", () => {
+  const install = (account: Account, folder: string, ...args: string[]) =>
+    account.run(["npm", "install", ...args], folder);
 
-  test("from `npm pack`, globally, the command runs", async () => {
-    const tarball = (await developer.run(["npm", "pack", "-s"], "clone")).trim();
+  test("from a git URL into a project, without root, the command and the typed library run", async () => {
+    developer.receive("project", ROOT, []);
+    await developer.run(["npm", "init", "--yes"], "project");
+    await install(developer, "project", `git+file://${developer.home}/source`);
+    await expectCommand(developer, join(developer.home, "project/node_modules/.bin/plumbline"), "project");
+    await expectLibrary(developer, "project");
+  });
+
+  test(`from a git URL globally, by ${users.at(-1)![0]}, the command runs`, async () => {
+    const prefix = join(self.home, "global");
+    self.receive("global", ROOT, []);
+    const source = `git+file://${self.home}/source`;
+    await install(self, "global", "--global", "--install-links", "--prefix", prefix, source);
+    await expectCommand(self, join(prefix, "bin/plumbline"), "global");
+  });
+
+  let packing: Promise<string> | undefined;
+  test.each(users)("from `npm pack` globally, by %s, the command runs", async (_, account) => {
+    const tarball = (await (packing ??= developer.run(["npm", "pack", "-s"], "clone"))).trim();
     account.receive("packed", join(developer.home, "clone"), [tarball]);
     const prefix = join(account.home, "packed");
-    await install("packed", "--global", "--prefix", prefix, `./${tarball}`);
+    await install(account, "packed", "--global", "--prefix", prefix, `./${tarball}`);
     await expectCommand(account, join(prefix, "bin/plumbline"), "packed");
   });
-
-  test("from a git URL, into a project, the command and the typed library run", async () => {
-    account.receive("project", ROOT, []);
-    await account.run(["npm", "init", "--yes"], "project");
-    await install("project", `git+file://${account.home}/source`);
-    await expectCommand(account, join(account.home, "project/node_modules/.bin/plumbline"), "project");
-    await expectLibrary(account, "project");
-  });
-});
-
-test("from a git URL, globally, the command runs", async () => {
-  const prefix = join(self.home, "global");
-  self.receive("global", ROOT, []);
-  await self.run([
-    "npm",
-    "install",
-    "--global",
-    "--install-links",
-    "--prefix",
-    prefix,
-    `git+file://${self.home}/source`,
-  ]);
-  await expectCommand(self, join(prefix, "bin/plumbline"), "global");
 });
