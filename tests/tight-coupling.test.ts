@@ -28,13 +28,19 @@ test("the RINEX files of a simulated drive fuse with no options", async () => {
 });
 
 describe.runIf(hasRealData())("on real drives", () => {
-  test("Tokyo, forward only, is within 2.5 m and no worse than loose coupling", async () => {
+  test("Tokyo, forward only, is within 2.5 m with an honest σ", async () => {
+    const { coupling, errors } = (await tokyoFuser())({});
+    expect(coupling).toBe("tight");
+    expect(errors.epochs).toBeGreaterThan(1900);
+    expect(errors.horizontal.rms).toBeLessThan(2.5);
+    expect(errors.within3Sigma).toBeGreaterThan(0.95);
+  });
+
+  test("Tokyo, forward only, is no worse than loose coupling", async () => {
     const fuseTokyo = await tokyoFuser();
     const [tight, loose] = [fuseTokyo({}), fuseTokyo({ coupling: "loose" })];
     expect([tight.coupling, loose.coupling]).toEqual(["tight", "loose"]);
-    expect(tight.errors.epochs).toBeGreaterThan(1900);
-    expect(tight.errors.horizontal.rms).toBeLessThan(Math.min(2.5, loose.errors.horizontal.rms));
-    expect(tight.errors.within3Sigma).toBeGreaterThan(0.95);
+    expect(tight.errors.horizontal.rms).toBeLessThan(loose.errors.horizontal.rms);
   });
 
   test("in Tokyo, three satellites beat none", async () => {

@@ -1,11 +1,11 @@
-/** The figures of docs/gnss.md. Run with `npx tsx tests/bench/gnss.ts [spp] [tokyo] [simulation]`. */
+/** The figures of docs/gnss.md. Run with `npx tsx tests/bench/gnss.ts [spp] [tokyo] [walk] [simulation]`. */
 import { fuse } from "@plumbline/fusion/fuse";
 import { spp } from "@plumbline/fusion/spp";
 import { geodeticFromEcef, mean, rms } from "@plumbline/geodesy";
 import { simulateDrive } from "@plumbline/simulation/drive";
 import { simulateRaw } from "@plumbline/simulation/raw-gnss";
 import { realData } from "../support/needs.ts";
-import { distances, load, lookUp, TOKYO_WINDOWS, tokyoFuser } from "../support/raw-gnss.ts";
+import { distances, load, lookUp, TOKYO_WINDOWS, tokyoFuser, withErrorSeries } from "../support/raw-gnss.ts";
 
 const MORE_TOKYO_WINDOWS = [364780, 364990, 365100, 365280].map((startS) => [startS, startS + 60]);
 const SEEDS = [1, 2, 3, 4, 5];
@@ -18,8 +18,19 @@ const show = (label, figures) =>
       .join(", "),
   );
 
+/** The horizontal RMS about the mean error. */
+function scatterOf({ errorNedM }) {
+  const deviations = [0, 1].map((axis) => {
+    const errors = errorNedM.filter((_, i) => i % 3 === axis);
+    const offset = mean(errors);
+    return rms(errors.map((error) => error - offset));
+  });
+  return Math.hypot(...deviations);
+}
+
 const accuracy = (summaries) => ({
   horizontal: rms(summaries.map(({ errors }) => errors.horizontal.rms)),
+  scatter: rms(summaries.map(scatterOf)),
   worst: Math.max(...summaries.map(({ errors }) => errors.horizontal.max)),
   vertical: rms(summaries.map(({ errors }) => errors.vertical.rms)),
   nees: mean(summaries.map(({ errors }) => errors.nees)),
@@ -61,6 +72,15 @@ const PARTS = {
     compareCouplings("tokyo", [await tokyoFuser()], [TOKYO_WINDOWS, MORE_TOKYO_WINDOWS]);
   },
 
+  async walk() {
+    const recording = await load(
+      ...["imu.csv", "gnss_1730.ubx"].map((name) => realData("drives/walk", name)),
+    );
+    const reference = await load(realData("drives/walk/reference.csv"));
+    const fusion = fuse(recording, { coupling: "tight", point: "antenna" }, { reference });
+    show("walk, tight, smoothed", accuracy([withErrorSeries(fusion)]));
+  },
+
   async simulation() {
     const fusers = SEEDS.map((seed) => {
       // Each drive is at another hour, so under another sky.
@@ -76,7 +96,7 @@ const PARTS = {
       const recording = { ...drive.recording, gnss: null, raw: simulateRaw(drive, { gnssRate: 1 }) };
       return ({ outages = [], ...options }) => {
         const shifted = outages.map((window) => window.map((timeS) => timeS + gnssDelay));
-        return fuse(recording, { forwardOnly: true, outages: shifted, ...options }, drive).summary;
+        return withErrorSeries(fuse(recording, { forwardOnly: true, outages: shifted, ...options }, drive));
       };
     });
     compareCouplings("simulation", fusers, [

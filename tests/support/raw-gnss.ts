@@ -67,6 +67,8 @@ export const TOKYO_WINDOWS = [
   [365180, 365240],
 ];
 
+export const withErrorSeries = ({ summary, drive }) => ({ ...summary, errorNedM: drive.errors.errorNedM });
+
 /** Gives a function that fuses the Tokyo drive's ranges, and scores the antenna over that span. */
 export async function tokyoFuser() {
   const files = ["imu.csv", "rover.obs", "rover.nav"].map((name) => fileAt(realData("drives/tokyo", name)));
@@ -74,5 +76,5 @@ export async function tokyoFuser() {
   const [from, to] = TOKYO_SPAN_S;
   const reference = await readRecording([fileAt(realData("drives/tokyo/reference.csv"))], { from, to });
   return (options) =>
-    fuse(recording, { point: "antenna", forwardOnly: true, ...options }, { reference }).summary;
+    withErrorSeries(fuse(recording, { point: "antenna", forwardOnly: true, ...options }, { reference }));
 }
