@@ -4,8 +4,17 @@ import { spp } from "@plumbline/fusion/spp";
 import { geodeticFromEcef, mean, rms } from "@plumbline/geodesy";
 import { simulateDrive } from "@plumbline/simulation/drive";
 import { simulateRaw } from "@plumbline/simulation/raw-gnss";
+import { newFolder, removeFolder } from "../support/backend.ts";
 import { realData } from "../support/needs.ts";
-import { distances, load, lookUp, TOKYO_WINDOWS, tokyoFuser, withErrorSeries } from "../support/raw-gnss.ts";
+import {
+  distances,
+  load,
+  lookUp,
+  rtklibFixes,
+  TOKYO_WINDOWS,
+  tokyoFuser,
+  withErrorSeries,
+} from "../support/raw-gnss.ts";
 
 const MORE_TOKYO_WINDOWS = [364780, 364990, 365100, 365280].map((startS) => [startS, startS + 60]);
 const SEEDS = [1, 2, 3, 4, 5];
@@ -62,7 +71,11 @@ const PARTS = {
     };
     const drive = (...names) => load(...names.map((name) => realData("drives", name)));
     const surveyed = geodeticFromEcef([-3976219.5082, 3382372.5671, 3652512.9849]);
-    report("station", spp(await drive("station/07590920.05o", "station/07590920.05n")).fixes, () => surveyed);
+    const station = ["o", "n"].map((type) => realData(`drives/station/07590920.05${type}`));
+    report("station", spp(await load(...station)).fixes, () => surveyed);
+    const folder = newFolder();
+    report("station, RTKLIB", await rtklibFixes(folder, station, ["gps"]), () => surveyed);
+    removeFolder(folder);
     const reference = lookUp((await drive("tokyo/reference.csv")).gnss);
     report("tokyo", spp(await drive("tokyo/rover.obs", "tokyo/rover.nav")).fixes, reference);
     report("tokyo, RTKLIB", (await drive("tokyo/gnss-spp.csv")).gnss, reference);
