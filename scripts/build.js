@@ -3,18 +3,22 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import * as esbuild from "esbuild";
+import { bundleLocalCommands, rehearse } from "./local-bundle.js";
 import { compileKernels } from "./wasm.js";
 import { filesBelow, whenChanged } from "./stamps.js";
 
 /** Every command loads these, and one bundle loads much faster than their many files. */
-const BUNDLED = ["commander", "typebox", "ml-matrix"];
+const BUNDLED = ["commander", "typebox"];
 
 const ENTRY_POINTS = {
-  cli: "packages/cli/src/main.ts",
+  program: "packages/cli/src/all.ts",
   "monte-carlo-thread": "packages/cli/src/simulation/monte-carlo-thread.ts",
   runner: "services/worker/src/runner/process.ts",
   "runner-thread": "services/worker/src/runner/thread.ts",
 };
+
+/** Each is one small file, since every file more delays the start. */
+const LAUNCHERS = { cli: "packages/cli/src/main.ts", rehearsal: "packages/cli/src/rehearsal.ts" };
 
 export const LIBRARY_ENTRY_POINTS = ["packages/library/src/index.ts", "packages/library/src/client.ts"];
 
@@ -71,9 +75,12 @@ export async function build() {
         js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
       },
     }),
+    bundleLocalCommands(shared),
+    esbuild.build({ ...shared, entryPoints: LAUNCHERS, outdir: "dist", splitting: false }),
     // Built apart, because that banner would keep the client out of browsers.
     esbuild.build({ ...shared, entryPoints: LIBRARY_ENTRY_POINTS, outdir: "dist/library" }),
   ]);
   chmodSync("dist/cli.js", 0o755);
+  rehearse();
   await buildConsole();
 }

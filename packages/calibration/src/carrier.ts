@@ -149,7 +149,7 @@ export class Carrier {
     state.velNedMps = [0, 0, 0];
     strapdown.seek(samples.timeS[fromSample]);
     while (strapdown.timeS < untilS) {
-      const step = strapdown.step(state, Math.min(untilS, strapdown.timeS + STEP_S), this.model);
+      const step = strapdown.step(state, Math.min(untilS, strapdown.timeS + STEP_S));
       this.builder.extend(transition, step, state);
       travelRad += norm(step.meanRateBody) * step.durationS;
       turnedNed = add(turnedNed, matVec(step.attitudeIntegral, step.meanRateBody));

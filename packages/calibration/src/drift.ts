@@ -4,7 +4,6 @@ import type { OnProgress, Warning } from "@plumbline/contracts/common";
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { Drift, DriftOptions, PositionError } from "@plumbline/contracts/noise";
 import { wgs84Earth } from "@plumbline/ekf/earth";
-import { SensorModel } from "@plumbline/ekf/sensor-model";
 import type { NavState } from "@plumbline/ekf/state";
 import { Strapdown } from "@plumbline/ekf/strapdown";
 import type { ImuSamples } from "@plumbline/ekf/strapdown";
@@ -163,7 +162,6 @@ function navigate(
     const earth = wgs84Earth(at);
     return { ...earth, gravityMps2: earth.gravityMps2 + anomalyMps2 };
   });
-  const asGiven = new SensorModel(state.sensor);
   let errorNedM: Vec3 = [0, 0, 0];
   const errorsNedM = timesS.map((untilS) => {
     while (strapdown.timeS < untilS) {
@@ -173,7 +171,7 @@ function navigate(
         heightM: origin.heightM - clamp(errorNedM[2], -MOST_HEIGHT_CHANGE_M, MOST_HEIGHT_CHANGE_M),
       };
       state.position = from;
-      strapdown.step(state, Math.min(untilS, strapdown.timeS + STEP_S), asGiven);
+      strapdown.step(state, Math.min(untilS, strapdown.timeS + STEP_S));
       errorNedM = add(errorNedM, offsetNed(from, state.position));
     }
     return errorNedM;

@@ -29,7 +29,7 @@ function scorePoses(
     const state = roomState(parameters);
     const untilS = samples.timeS[legs[i].pose.firstSample];
     strapdown.seek(samples.timeS[legs[i - 1].pose.lastSample]);
-    while (strapdown.timeS < untilS) strapdown.step(state, untilS, model);
+    while (strapdown.timeS < untilS) strapdown.step(state, untilS);
     return angleBetween(forces[i - 1], matVec(state.nedFromBody, forces[i])) / DEG;
   }
   return forces.map((force, i) => ({

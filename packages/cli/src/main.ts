@@ -1,38 +1,7 @@
 #!/usr/bin/env node
-import { PlumblineError } from "@plumbline/contracts/errors";
-import { Command, CommanderError } from "commander";
-import { description, version } from "../../../package.json";
-import { COMMANDS } from "./commands.ts";
-import { printJson, printable } from "./output.ts";
-
-async function run(args: string[]): Promise<void> {
-  const program = new Command("plumbline").description(description).version(version).exitOverride();
-  program.showHelpAfterError("Add --help to see the options.");
-  // A command loads only its own code, which keeps start-up short.
-  const names = Object.hasOwn(COMMANDS, args[0]) ? [args[0]] : Object.keys(COMMANDS);
-  for (const name of names) (await COMMANDS[name]()).define(program.command(name));
-  await program.parseAsync(args, { from: "user" });
-}
-
-/** Says what went wrong, and gives the exit status. */
-function report(error: unknown, json: boolean): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if (error instanceof PlumblineError) {
-    console.error(`error: ${printable(error.message)} [${error.code}]`);
-    if (json) printJson({ error: { code: error.code, message: error.message, ...error.details } });
-    return 2;
-  }
-  if (process.env.PLUMBLINE_DEBUG) console.error(error);
-  console.error(
-    `error: ${printable(String(error))}\nThis is a fault in Plumbline. PLUMBLINE_DEBUG=1 shows where.`,
-  );
-  return 1;
-}
-
-// A reader such as `head` may close the pipe early.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
+import { loadLocalBundle } from "./local-bundle.ts";
 
 const args = process.argv.slice(2);
-await run(args).catch((error: unknown) => {
-  process.exitCode = report(error, args.includes("--json"));
-});
+const { LOCAL_COMMANDS, run } = loadLocalBundle(args[0]).exports;
+if (Object.hasOwn(LOCAL_COMMANDS, args[0])) await run(LOCAL_COMMANDS, args);
+else await import(new URL("program.js", import.meta.url).href);

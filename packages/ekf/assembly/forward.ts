@@ -11,7 +11,9 @@ import {
   PADDED,
   product,
   put,
+  putSymmetric,
   scaleRowAndColumn,
+  subtractSquare,
 } from "./matrix";
 
 export const MEAN = memory.data(8 * MOST_STATES, 16);
@@ -77,6 +79,14 @@ export function chain(n: i32, m: i32): void {
       );
 }
 
+/** h P hᵀ, for the h in `ENTRIES`. */
+export function variance(n: i32, count: i32): f64 {
+  let sum = 0.0;
+  for (let k = 0; k < count; k++)
+    sum += get(ENTRIES, 2 * k + 1) * along(at(COVARIANCE, stateOf(k) * n), count);
+  return max(0, sum);
+}
+
 /** Leaves P hᵀ in `GAIN`, for the h in `ENTRIES`, and returns h P hᵀ. */
 export function project(n: i32, count: i32): f64 {
   for (let j = 0; j < n; j += 2) v128.store(at(GAIN, j), f64x2.splat(0));
@@ -85,8 +95,8 @@ export function project(n: i32, count: i32): f64 {
 }
 
 /** One scalar update. Leaves in `GAIN` the Kalman gain times the σ that the innovation was given. */
-export function update(n: i32, count: i32, residual: f64, variance: f64, gateSigma: f64): void {
-  const innovationVariance = project(n, count) + variance;
+export function update(n: i32, count: i32, residual: f64, noise: f64, gateSigma: f64): void {
+  const innovationVariance = project(n, count) + noise;
   const innovation = residual - along(MEAN, count);
   const sigma = max(sqrt(innovationVariance), abs(innovation) / gateSigma);
   put(OUTCOME, 0, innovation);
@@ -95,7 +105,7 @@ export function update(n: i32, count: i32, residual: f64, variance: f64, gateSig
   // Splitting the variance between both factors keeps P symmetric to the bit.
   for (let i = 0, inverse = 1 / sigma; i < n; i++) put(GAIN, i, inverse * get(GAIN, i));
   addScaled(MEAN, GAIN, innovation / sigma, n);
-  for (let i = 0; i < n; i++) addScaled(at(COVARIANCE, i * n), GAIN, -get(GAIN, i), n);
+  subtractSquare(COVARIANCE, GAIN, n);
 }
 
 function stateOf(entry: i32): i32 {
@@ -106,9 +116,4 @@ function along(vector: usize, count: i32): f64 {
   let sum = 0.0;
   for (let k = 0; k < count; k++) sum += get(ENTRIES, 2 * k + 1) * get(vector, stateOf(k));
   return sum;
-}
-
-function putSymmetric(a: usize, n: i32, i: i32, j: i32, value: f64): void {
-  put(a, i * n + j, value);
-  put(a, j * n + i, value);
 }

@@ -24,6 +24,11 @@ export function add(first: usize, index: i32, value: f64): void {
   put(first, index, get(first, index) + value);
 }
 
+export function putSymmetric(a: usize, n: i32, i: i32, j: i32, value: f64): void {
+  put(a, i * n + j, value);
+  put(a, j * n + i, value);
+}
+
 export function dot(x: usize, y: usize, count: i32): f64 {
   let sum = f64x2.splat(0);
   for (let i = 1; i < count; i += 2)
@@ -40,6 +45,31 @@ export function addScaled(y: usize, x: usize, factor: f64, count: i32): void {
     v128.store(y, f64x2.add(v128.load(y, 16), f64x2.mul(factors, v128.load(x, 16))), 16);
   }
   for (let i = 0; i < (count & 3); i++) add(y, i, factor * get(x, i));
+}
+
+/** A −= x xᵀ, eight columns at a time, so that their part of x stays in registers. */
+export function subtractSquare(a: usize, x: usize, n: i32): void {
+  const end = at(x, n);
+  let j = 0;
+  for (; j + LANE <= n; j += LANE) {
+    const x0 = v128.load(at(x, j));
+    const x1 = v128.load(at(x, j), 16);
+    const x2 = v128.load(at(x, j), 32);
+    const x3 = v128.load(at(x, j), 48);
+    for (let from = x, to = at(a, j); from < end; from += 8, to = at(to, n)) {
+      const factors = v128.load64_splat(from);
+      v128.store(to, f64x2.sub(v128.load(to), f64x2.mul(factors, x0)));
+      v128.store(to, f64x2.sub(v128.load(to, 16), f64x2.mul(factors, x1)), 16);
+      v128.store(to, f64x2.sub(v128.load(to, 32), f64x2.mul(factors, x2)), 32);
+      v128.store(to, f64x2.sub(v128.load(to, 48), f64x2.mul(factors, x3)), 48);
+    }
+  }
+  for (; j + 2 <= n; j += 2) {
+    const pair = v128.load(at(x, j));
+    for (let from = x, to = at(a, j); from < end; from += 8, to = at(to, n))
+      v128.store(to, f64x2.sub(v128.load(to), f64x2.mul(v128.load64_splat(from), pair)));
+  }
+  if (j < n) for (let i = 0; i < n; i++) add(a, i * n + j, -get(x, i) * get(x, j));
 }
 
 /**

@@ -1,4 +1,4 @@
-import { add, cross, displaced, identity, matMul, matVec, scale, skew } from "@plumbline/geodesy";
+import { add, addScaled, displaced, identity, matMul, matVec, scale, skew } from "@plumbline/geodesy";
 import type { Geodetic, Numbers, Vec3 } from "@plumbline/geodesy";
 import type { Jacobian } from "./aid.ts";
 import type { NavState } from "./state.ts";
@@ -15,52 +15,64 @@ export interface Moment {
   delayS: number;
 }
 
-/** A point that is fixed to the body, at the instant that a measurement describes. */
-export interface PointMotion {
+/** Where a point that is fixed to the body is, at the instant that a measurement describes. */
+export interface PointPosition {
   position: Geodetic;
-  velNedMps: Vec3;
   /** In metres north, east and down. */
-  positionJacobian: Jacobian;
-  velocityJacobian: Jacobian;
+  jacobian: Jacobian;
+}
+
+export interface PointVelocity {
+  velNedMps: Vec3;
+  jacobian: Jacobian;
 }
 
 const IDENTITY = identity();
 const ORIGIN = [0, 0, 0];
 
-export function imuMotion(
-  state: NavState,
-  { earlierAccelNedMps2: accelNedMps2, delayS }: Moment,
-): PointMotion {
-  const aheadS = delayS - (state.extra.gnssDelay?.[0] ?? 0);
+/** From the state's instant to the measurement's. The Jacobians leave out terms in it, so the caller keeps it near zero. */
+const aheadS = ({ extra }: NavState, { delayS }: Moment): number => delayS - (extra.gnssDelay?.[0] ?? 0);
+
+export function imuPosition(state: NavState, moment: Moment): PointPosition {
   return {
-    position: displaced(state.position, scale(state.velNedMps, aheadS)),
-    velNedMps: add(state.velNedMps, scale(accelNedMps2, aheadS)),
-    positionJacobian: { position: IDENTITY, gnssDelay: scale(state.velNedMps, -1) },
-    velocityJacobian: { velocity: IDENTITY, gnssDelay: scale(accelNedMps2, -1) },
+    position: displaced(state.position, scale(state.velNedMps, aheadS(state, moment))),
+    jacobian: { position: IDENTITY, gnssDelay: scale(state.velNedMps, -1) },
   };
 }
 
-/** The Jacobians leave out terms in the time between the two instants, which the caller keeps near zero. */
-export function antennaMotion(state: NavState, moment: Moment): PointMotion {
-  const { nedFromBody } = state;
-  const armBody = state.extra.leverArm ?? ORIGIN;
-  const armNed = matVec(nedFromBody, armBody);
-  const swingNed = matVec(nedFromBody, cross(moment.rateBody, armBody));
-  const imu = imuMotion(state, moment);
+export function imuVelocity(state: NavState, moment: Moment): PointVelocity {
+  const accel = moment.earlierAccelNedMps2;
   return {
-    position: displaced(imu.position, armNed),
-    velNedMps: add(imu.velNedMps, swingNed),
-    positionJacobian: {
+    velNedMps: addScaled(state.velNedMps, accel, aheadS(state, moment)),
+    jacobian: { velocity: IDENTITY, gnssDelay: scale(accel, -1) },
+  };
+}
+
+export function antennaPosition(state: NavState, moment: Moment): PointPosition {
+  const { nedFromBody, velNedMps } = state;
+  const armNed = matVec(nedFromBody, state.extra.leverArm ?? ORIGIN);
+  return {
+    position: displaced(state.position, addScaled(armNed, velNedMps, aheadS(state, moment))),
+    jacobian: {
       position: IDENTITY,
       attitude: skew(scale(armNed, -1)),
       leverArm: nedFromBody,
-      gnssDelay: imu.positionJacobian.gnssDelay,
+      gnssDelay: scale(velNedMps, -1),
     },
-    velocityJacobian: {
+  };
+}
+
+export function antennaVelocity(state: NavState, moment: Moment): PointVelocity {
+  const swingFromArm = matMul(state.nedFromBody, skew(moment.rateBody));
+  const swingNed = matVec(swingFromArm, state.extra.leverArm ?? ORIGIN);
+  const accel = moment.earlierAccelNedMps2;
+  return {
+    velNedMps: addScaled(add(state.velNedMps, swingNed), accel, aheadS(state, moment)),
+    jacobian: {
       velocity: IDENTITY,
       attitude: skew(scale(swingNed, -1)),
-      leverArm: matMul(nedFromBody, skew(moment.rateBody)),
-      gnssDelay: imu.velocityJacobian.gnssDelay,
+      leverArm: swingFromArm,
+      gnssDelay: scale(accel, -1),
     },
   };
 }

@@ -59,9 +59,15 @@ export class ErrorState {
     this.covariance[state * this.size + state] += variance;
   }
 
-  /** The variance of the quantity that a row measures. It leaves that quantity's covariance with each state in `gain`. */
+  /** The variance of the quantity that a row measures. */
   varianceOf(row: Row): number {
-    return kernels.project(this.size, this.load(row));
+    return kernels.variance(this.size, this.load(row));
+  }
+
+  /** That quantity's covariance with each state. It is left in `gain`. */
+  covarianceOf(row: Row): Float64Array {
+    kernels.project(this.size, this.load(row));
+    return this.gain;
   }
 
   /** Forgets all that is known of one state. */

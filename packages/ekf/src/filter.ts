@@ -1,6 +1,6 @@
 import type { Numbers } from "@plumbline/geodesy";
 import { rowsOf } from "./aid.ts";
-import type { Aid } from "./aid.ts";
+import type { Aid, Row } from "./aid.ts";
 import { wgs84Earth } from "./earth.ts";
 import type { EarthModel } from "./earth.ts";
 import { ErrorState } from "./error-state.ts";
@@ -45,6 +45,10 @@ export class Filter {
   private readonly strapdown: Strapdown;
   private readonly transitions: TransitionBuilder;
   private readonly smoother?: Smoother;
+  /** Each aid's last rows, whose memory serves again. */
+  private readonly rows = new Map<string, Row[]>();
+  /** The extra blocks whose values move by themselves. */
+  private readonly moving: { first: number; name: ExtraBlock; integrates: ExtraBlock | undefined }[];
 
   constructor({ layout, state, startS, samples, densities, earth = wgs84Earth, smoother }: FilterSetup) {
     this.state = state;
@@ -57,6 +61,10 @@ export class Filter {
     for (const { name } of layout.blocks)
       if (name in EXTRA_BLOCKS)
         state.extra[name as ExtraBlock] ??= new Array<number>(layout.sizes[name]).fill(0);
+    this.moving = layout.blocks.flatMap(({ name, process, integrates }) => {
+      if (!(name in EXTRA_BLOCKS) || (!integrates && process?.kind !== "gauss-markov")) return [];
+      return [{ first: layout.offsets[name]!, name: name as ExtraBlock, integrates }];
+    });
   }
 
   get timeS(): number {
@@ -82,28 +90,12 @@ export class Filter {
 
   apply<Sample>(aid: Aid<Sample>, sample: Sample): AidStatus {
     const { state, errors } = this;
-    const status: AidStatus = { outcome: "not-applicable", innovations: [], normalizedInnovations: [] };
-    if (aid.applies?.(state, sample) === false) return status;
-    const { gateSigma = Infinity, rejectSigma } = aid;
-    const rows = rowsOf(errors.layout, aid.linearize(state, sample));
-    if (rejectSigma !== undefined) {
-      const normalized = rows.map((row) => row.residual / Math.sqrt(errors.varianceOf(row) + row.variance));
-      if (!normalized.every((value) => Math.abs(value) <= rejectSigma))
-        return {
-          outcome: "rejected",
-          innovations: rows.map((row) => row.residual),
-          normalizedInnovations: normalized,
-        };
-    }
-    status.outcome = "used";
-    for (let i = 0; i < rows.length; i++) {
-      errors.update(rows[i], 0, gateSigma);
-      this.smoother?.updated(rows[i], errors, aid.name, i);
-      const normalized = errors.innovation / Math.sqrt(errors.innovationVariance);
-      status.innovations.push(errors.innovation);
-      status.normalizedInnovations.push(normalized);
-      if (Math.abs(normalized) > gateSigma) status.outcome = "weighted-down";
-    }
+    if (aid.applies?.(state, sample) === false)
+      return { outcome: "not-applicable", innovations: [], normalizedInnovations: [] };
+    const rows = rowsOf(errors.layout, aid.linearize(state, sample), this.rows.get(aid.name));
+    this.rows.set(aid.name, rows);
+    if (aid.rejectSigma !== undefined && !this.allWithin(rows, aid.rejectSigma)) return this.rejection(rows);
+    const status = this.update(rows, aid.name, aid.gateSigma ?? Infinity);
     retract(state, errors.layout, errors.mean);
     errors.mean.fill(0);
     return status;
@@ -123,17 +115,51 @@ export class Filter {
     this.smoother?.restarted(state);
   }
 
+  private normalized(row: Row): number {
+    return row.residual / Math.sqrt(this.errors.varianceOf(row) + row.variance);
+  }
+
+  private allWithin(rows: Row[], limitSigma: number): boolean {
+    for (let i = 0; i < rows.length; i++) {
+      // The measurement's own σ settles most cases, and costs nothing to ask.
+      const row = rows[i];
+      if (Math.abs(row.residual) <= limitSigma * Math.sqrt(row.variance)) continue;
+      if (!(Math.abs(this.normalized(row)) <= limitSigma)) return false;
+    }
+    return true;
+  }
+
+  private rejection(rows: Row[]): AidStatus {
+    return {
+      outcome: "rejected",
+      innovations: rows.map((row) => row.residual),
+      normalizedInnovations: rows.map((row) => this.normalized(row)),
+    };
+  }
+
+  private update(rows: Row[], aidName: string, gateSigma: number): AidStatus {
+    const { errors } = this;
+    const innovations = new Array<number>(rows.length);
+    const normalizedInnovations = new Array<number>(rows.length);
+    let outcome: AidStatus["outcome"] = "used";
+    for (let i = 0; i < rows.length; i++) {
+      errors.update(rows[i], 0, gateSigma);
+      this.smoother?.updated(rows[i], errors, aidName, i);
+      innovations[i] = errors.innovation;
+      normalizedInnovations[i] = errors.innovation / Math.sqrt(errors.innovationVariance);
+      if (Math.abs(normalizedInnovations[i]) > gateSigma) outcome = "weighted-down";
+    }
+    return { outcome, innovations, normalizedInnovations };
+  }
+
   /** Feedback leaves the errors at zero, so the nominal values must follow their blocks' processes. */
-  private propagateExtraBlocks({ layout, decay, durationS }: Transition): void {
-    const { extra } = this.state;
-    for (const { name, process, integrates } of layout.blocks) {
-      if (!integrates && process?.kind !== "gauss-markov") continue;
-      const values = extra[name as ExtraBlock];
-      const rates = integrates && extra[integrates];
-      if (!values) continue;
-      const kept = decay[layout.offsets[name]!];
+  private propagateExtraBlocks({ decay, durationS }: Transition): void {
+    for (let k = 0; k < this.moving.length; k++) {
+      const { first, name, integrates } = this.moving[k];
+      const values = this.state.extra[name]!;
+      const rates = integrates && this.state.extra[integrates];
       for (let i = 0; i < values.length; i++)
-        values[i] = kept * (values[i] + (rates ? durationS * rates[i] : 0));
+        values[i] = decay[first] * (values[i] + (rates ? durationS * rates[i] : 0));
     }
   }
 }

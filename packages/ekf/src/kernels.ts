@@ -12,13 +12,42 @@ type Region =
   | "PAGE"
   | "VECTOR"
   | "MATRIX"
-  | "SCORE";
+  | "SCORE"
+  | "TIMES"
+  | "ACCEL"
+  | "GYRO"
+  | "SENSOR"
+  | "EARTH_RATE"
+  | "TRANSPORT_RATE"
+  | "NED_FROM_BODY"
+  | "VELOCITY"
+  | "END"
+  | "TRAVELLED"
+  | "ATTITUDE_INTEGRAL"
+  | "MEAN_RATE"
+  | "BLOCKS"
+  | "PARAMETER_PLACES"
+  | "PROCESSES"
+  | "DENSITIES";
 
-interface Kernels extends Record<Region | "MOST_STATES" | "PAGE_LENGTH", { value: number }> {
+interface Kernels extends Record<
+  Region | "MOST_STATES" | "PAGE_LENGTH" | "WINDOW_SAMPLES",
+  { value: number }
+> {
   memory: WebAssembly.Memory;
+  mechanize(next: number, count: number, startS: number, untilS: number, gravityMps2: number): number;
+  buildTransition(
+    n: number,
+    m: number,
+    durationS: number,
+    gravityMps2: number,
+    bendPerM: number,
+    tanLatitude: number,
+  ): void;
   integrateRate(n: number, state: number, rate: number, durationS: number): void;
   propagate(n: number, m: number, w: number): void;
   chain(n: number, m: number): void;
+  variance(n: number, count: number): number;
   project(n: number, count: number): number;
   update(n: number, count: number, residual: number, variance: number, gateSigma: number): void;
   correction(n: number, x: number): number;

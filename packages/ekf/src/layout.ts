@@ -74,6 +74,8 @@ export class Layout {
   readonly blocks: readonly Block[];
   readonly offsets: Readonly<Partial<Record<BlockName, number>>>;
   readonly sizes: Readonly<Record<BlockName, number>>;
+  /** The same two for each block that the run has, in a form that is quick to look up. */
+  readonly places: ReadonlyMap<BlockName, { first: number; size: number }>;
   /** Pairs of states: one, and its rate of change. */
   readonly integrals: readonly (readonly [number, number])[];
   /** The state of each of the 30 sensor parameters, or -1 where the run leaves it out. */
@@ -94,6 +96,9 @@ export class Layout {
     }
     this.offsets = offsets;
     this.sizes = sizes;
+    this.places = new Map(
+      this.blocks.map(({ name }) => [name, { first: offsets[name]!, size: sizes[name] }]),
+    );
     this.integrals = this.blocks.flatMap(({ name, integrates }) => {
       const rate = integrates && offsets[integrates];
       if (rate === undefined) return [];

@@ -16,6 +16,9 @@ export const PARAMETER_CHANNEL = Int32Array.of(0,1,2, 0,1,2, 0,0,1, 3,4,5, 3,4,5
 // prettier-ignore
 export const PARAMETER_FACTOR = Int32Array.of(0,0,0, 1,2,3, 2,3,3, 0,0,0, 4,5,6, 5,6,4,6,4,5, 1,2,3,1,2,3,1,2,3);
 
+// prettier-ignore
+const gyroGainOf = (p: Numbers): Mat3 => [1 + p[12], p[15], p[16], p[17], 1 + p[13], p[18], p[19], p[20], 1 + p[14]];
+
 export class SensorModel {
   readonly accelBias: Vec3;
   readonly accelGain: Mat3;
@@ -29,7 +32,7 @@ export class SensorModel {
     this.accelBias = [p[0], p[1], p[2]];
     this.accelGain = [1 + p[3], p[6], p[7], 0, 1 + p[4], p[8], 0, 0, 1 + p[5]];
     this.gyroBias = [p[9], p[10], p[11]];
-    this.gyroGain = [1 + p[12], p[15], p[16], p[17], 1 + p[13], p[18], p[19], p[20], 1 + p[14]];
+    this.gyroGain = gyroGainOf(p);
     this.gSensitivity = [p[21], p[22], p[23], p[24], p[25], p[26], p[27], p[28], p[29]];
     this.accelGainInverse = inverse(this.accelGain);
     this.gyroGainInverse = inverse(this.gyroGain);
@@ -56,6 +59,20 @@ export class SensorModel {
   rateByAccel(): Mat3 {
     return matScale(matMul(this.gyroGainInverse, matMul(this.gSensitivity, this.accelGainInverse)), -1);
   }
+}
+
+/** What a `SensorModel` gives for one sample, for parameters that change too often to build one. */
+// prettier-ignore
+export function corrected(p: Float64Array, accel: Vec3, gyro: Vec3): { forceBody: Vec3; rateBody: Vec3 } {
+  const fz = (accel[2] - p[2]) / (1 + p[5]);
+  const fy = (accel[1] - p[1] - p[8] * fz) / (1 + p[4]);
+  const fx = (accel[0] - p[0] - p[6] * fy - p[7] * fz) / (1 + p[3]);
+  const unbiased = [
+    gyro[0] - p[9] - p[21] * fx - p[22] * fy - p[23] * fz,
+    gyro[1] - p[10] - p[24] * fx - p[25] * fy - p[26] * fz,
+    gyro[2] - p[11] - p[27] * fx - p[28] * fy - p[29] * fz,
+  ];
+  return { forceBody: [fx, fy, fz], rateBody: matVec(inverse(gyroGainOf(p)), unbiased) };
 }
 
 /**

@@ -98,10 +98,7 @@ export class Smoother {
     numbers[at++] = id;
     numbers[at++] = rows.length;
     numbers[at++] = variances;
-    for (let i = 0; i < rows.length; i++) {
-      errors.varianceOf(rows[i]);
-      numbers.set(errors.gain, at + i * n);
-    }
+    for (let i = 0; i < rows.length; i++) numbers.set(errors.covarianceOf(rows[i]), at + i * n);
   }
 
   /** Answers the probes from the last to the first. The layout must have both biases for `weighNoise`. */

@@ -1,5 +1,5 @@
 import { add, displaced, matMul, rotationFromVector } from "@plumbline/geodesy";
-import type { Geodetic, Mat3, Numbers, Vec3 } from "@plumbline/geodesy";
+import type { Geodetic, Mat3, Vec3 } from "@plumbline/geodesy";
 import type { ExtraBlock, Layout } from "./layout.ts";
 
 /** The nominal state. "Body" is the IMU's calibrated frame. */
@@ -20,18 +20,25 @@ export function cloneState(state: NavState): NavState {
  * Moves the state by an error, which defines every error's sign and frame: position is in metres north, east and
  * down, attitude is a small turn on the navigation side, and the rest add.
  */
-export function retract(state: NavState, layout: Layout, error: Numbers): void {
-  const { position, velocity, attitude } = layout.offsets;
-  const at = (offset: number): Vec3 => [error[offset], error[offset + 1], error[offset + 2]];
-  if (position !== undefined) state.position = displaced(state.position, at(position));
-  if (velocity !== undefined) state.velNedMps = add(state.velNedMps, at(velocity));
-  if (attitude !== undefined) state.nedFromBody = matMul(rotationFromVector(at(attitude)), state.nedFromBody);
-  const { sensorStates } = layout;
-  for (let i = 0; i < sensorStates.length; i++)
-    if (sensorStates[i] >= 0) state.sensor[i] += error[sensorStates[i]];
-  for (const name of Object.keys(state.extra) as ExtraBlock[]) {
-    const offset = layout.offsets[name];
-    const values = state.extra[name]!;
-    if (offset !== undefined) for (let i = 0; i < values.length; i++) values[i] += error[offset + i];
+export function retract(state: NavState, { places, sensorStates }: Layout, error: Float64Array): void {
+  const position = places.get("position")?.first;
+  const velocity = places.get("velocity")?.first;
+  const attitude = places.get("attitude")?.first;
+  if (position !== undefined) state.position = displaced(state.position, three(error, position));
+  if (velocity !== undefined) state.velNedMps = add(state.velNedMps, three(error, velocity));
+  if (attitude !== undefined)
+    state.nedFromBody = matMul(rotationFromVector(three(error, attitude)), state.nedFromBody);
+  const { sensor, extra } = state;
+  for (let i = 0; i < sensorStates.length; i++) if (sensorStates[i] >= 0) sensor[i] += error[sensorStates[i]];
+  for (const name in extra) {
+    const place = places.get(name as ExtraBlock);
+    const values = extra[name as ExtraBlock]!;
+    if (place) for (let i = 0; i < place.size; i++) values[i] += error[place.first + i];
   }
 }
+
+const three = (error: Float64Array, first: number): Vec3 => [
+  error[first],
+  error[first + 1],
+  error[first + 2],
+];

@@ -1,19 +1,6 @@
-import {
-  add,
-  cross,
-  displaced,
-  lowerBound,
-  mat3,
-  matMul,
-  rotationFromVector,
-  scale,
-  subtract,
-  vec3At,
-} from "@plumbline/geodesy";
-import type { Mat3, Vec3 } from "@plumbline/geodesy";
+import { displaced, lowerBound } from "@plumbline/geodesy";
 import type { EarthModel, EarthTerms } from "./earth.ts";
-import { integrate, registers, useModel } from "./integrate.ts";
-import { SensorModel } from "./sensor-model.ts";
+import { kernels, region } from "./kernels.ts";
 import type { NavState } from "./state.ts";
 
 /** Measured values in SI, x, y, z, x, y, z..., each at its own strictly increasing time. */
@@ -23,25 +10,39 @@ export interface ImuSamples {
   gyroRadps: Float64Array;
 }
 
-/** What one step of the mechanization did: all that its transition matrix needs. */
+/** What one step of the mechanization did. It lies in the kernels' memory, and holds until the next step. */
 export interface Step {
   durationS: number;
-  model: SensorModel;
   earth: EarthTerms;
   /** `nedFromBody`, integrated over time. */
-  attitudeIntegral: Mat3;
-  /** Specific force in the navigation frame, integrated once and twice. */
-  deltaVelNed: Vec3;
-  deltaPosNed: Vec3;
-  meanForceBody: Vec3;
-  meanRateBody: Vec3;
+  attitudeIntegral: Float64Array;
+  meanRateBody: Float64Array;
 }
+
+const WINDOW_SAMPLES = kernels.WINDOW_SAMPLES.value;
+const TIMES = region("TIMES");
+const ACCEL = region("ACCEL");
+const GYRO = region("GYRO");
+const SENSOR = region("SENSOR");
+const EARTH_RATE = region("EARTH_RATE");
+const TRANSPORT_RATE = region("TRANSPORT_RATE");
+const NED_FROM_BODY = region("NED_FROM_BODY");
+const VELOCITY = region("VELOCITY");
+const END = region("END");
+const TRAVELLED = region("TRAVELLED", 3);
+const ATTITUDE_INTEGRAL = region("ATTITUDE_INTEGRAL", 9);
+const MEAN_RATE = region("MEAN_RATE", 3);
+
+/** The samples that lie in the kernels' memory. Their owner is a number, so that no log is kept alive here. */
+const window = { owner: 0, first: 0, end: 0 };
+let owners = 0;
 
 /** Strapdown mechanization over a series of samples, which are joined by straight lines. */
 export class Strapdown {
-  timeS = 0;
+  timeS = NaN;
   /** The first sample later than `timeS`. */
   private next = 1;
+  private readonly id = ++owners;
 
   constructor(
     readonly samples: ImuSamples,
@@ -61,42 +62,44 @@ export class Strapdown {
   }
 
   /** Moves the state towards `untilS`, which should lie under a second ahead. A fast turn ends the step sooner. */
-  step(state: NavState, untilS: number, model = new SensorModel(state.sensor)): Step {
-    const step = this.integrate(state, untilS, model, this.earthModel(state));
-    const { durationS, earth, deltaVelNed, deltaPosNed } = step;
-    // The samples were integrated in a frame that stood still; it turned by this much.
-    const frameTurn = scale(add(earth.earthRateNed, earth.transportRateNed), durationS);
-    const coriolisRate = add(scale(earth.earthRateNed, 2), earth.transportRateNed);
-    const byForce = subtract(deltaVelNed, scale(cross(frameTurn, deltaVelNed), 0.5));
-    const midVel = add(state.velNedMps, scale(add(byForce, [0, 0, earth.gravityMps2 * durationS]), 0.5));
-    const byEarth = scale(subtract([0, 0, earth.gravityMps2], cross(coriolisRate, midVel)), durationS);
-    const travelled = add(scale(add(state.velNedMps, scale(byEarth, 0.5)), durationS), deltaPosNed);
-    state.position = displaced(state.position, travelled);
-    state.velNedMps = add(state.velNedMps, add(byForce, byEarth));
-    state.nedFromBody = matMul(rotationFromVector(scale(frameTurn, -1)), state.nedFromBody);
-    return step;
-  }
-
-  private integrate(state: NavState, untilS: number, model: SensorModel, earth: EarthTerms): Step {
-    const { timesS, nedFromBody, attitudeIntegral, motion } = registers;
-    const { timeS, accelMps2, gyroRadps } = this.samples;
+  step(state: NavState, untilS: number): Step {
+    const earth = this.earthModel(state);
     const startS = this.timeS;
-    useModel(model);
-    timesS[0] = startS;
-    timesS[1] = untilS;
-    for (let i = 0; i < 9; i++) nedFromBody[i] = state.nedFromBody[i];
-    this.next = integrate(timeS, accelMps2, gyroRadps, this.next);
-    this.timeS = timesS[0];
-    state.nedFromBody = mat3(nedFromBody);
+    const endS = this.moveWindow(untilS);
+    SENSOR.set(state.sensor);
+    for (let i = 0; i < 3; i++) {
+      EARTH_RATE[i] = earth.earthRateNed[i];
+      TRANSPORT_RATE[i] = earth.transportRateNed[i];
+      VELOCITY[i] = state.velNedMps[i];
+    }
+    const c = NED_FROM_BODY;
+    for (let i = 0; i < 9; i++) c[i] = state.nedFromBody[i];
+    const { first, end } = window;
+    this.next = first + kernels.mechanize(this.next - first, end - first, startS, endS, earth.gravityMps2);
+    this.timeS = END[0];
+    state.position = displaced(state.position, TRAVELLED);
+    state.velNedMps = [VELOCITY[0], VELOCITY[1], VELOCITY[2]];
+    state.nedFromBody = [c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8]];
     return {
       durationS: this.timeS - startS,
-      model,
       earth,
-      attitudeIntegral: mat3(attitudeIntegral),
-      deltaVelNed: vec3At(motion, 0),
-      deltaPosNed: vec3At(motion, 1),
-      meanForceBody: vec3At(motion, 2),
-      meanRateBody: vec3At(motion, 3),
+      attitudeIntegral: ATTITUDE_INTEGRAL,
+      meanRateBody: MEAN_RATE,
     };
+  }
+
+  /** Makes the window hold the step, and gives its end: `untilS`, unless that lies more than a window ahead. */
+  private moveWindow(untilS: number): number {
+    const { timeS, accelMps2, gyroRadps } = this.samples;
+    const reachS = (): number => (window.end === timeS.length ? Infinity : timeS[window.end - 2]);
+    if (window.owner === this.id && window.first < this.next && this.next < window.end && untilS <= reachS())
+      return untilS;
+    const first = Math.max(0, this.next - 1);
+    const end = Math.min(timeS.length, first + WINDOW_SAMPLES);
+    TIMES.set(timeS.subarray(first, end));
+    ACCEL.set(accelMps2.subarray(3 * first, 3 * end));
+    GYRO.set(gyroRadps.subarray(3 * first, 3 * end));
+    Object.assign(window, { owner: this.id, first, end });
+    return Math.min(untilS, reachS());
   }
 }

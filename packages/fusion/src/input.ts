@@ -65,6 +65,7 @@ export function splitFixes(
     throw new PlumblineError("bad-option", `The outage ${backwards.join(":")} must end after it starts.`, {
       option: "outages",
     });
+  if (outages.length === 0) return { kept: gnss, withheld: pickRows(gnss, []) };
   const cut = new Uint8Array(gnss.timeS.length);
   for (const outage of outages) cut.fill(1, ...rowsWithin(gnss.timeS, outage));
   const [kept, withheld] = [0, 1].map((isCut) =>

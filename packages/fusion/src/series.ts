@@ -21,13 +21,22 @@ export function pick(values: Float64Array, rows: readonly number[], width = 1): 
   return picked;
 }
 
-export function pickRows<Series extends GnssSeries>(series: Series, rows: readonly number[]): Series {
+function mapSeries<Series extends GnssSeries>(
+  series: Series,
+  change: (values: Float64Array, width: number) => Float64Array,
+): Series {
   const entries = Object.entries(series).map(([key, values]: [string, unknown]) => [
     key,
-    values instanceof Float64Array ? pick(values, rows, values.length / series.timeS.length || 1) : values,
+    values instanceof Float64Array ? change(values, values.length / series.timeS.length || 1) : values,
   ]);
   return Object.fromEntries(entries) as Series;
 }
+
+export const pickRows = <Series extends GnssSeries>(series: Series, rows: readonly number[]): Series =>
+  mapSeries(series, (values, width) => pick(values, rows, width));
+
+export const rowsFrom = <Series extends GnssSeries>(series: Series, first: number): Series =>
+  mapSeries(series, (values, width) => values.subarray(width * first));
 
 /** The median of the steps between ascending times, from a sample of them. */
 export function typicalStep(timeS: Float64Array): number {

@@ -2,12 +2,13 @@
 import type { OnProgress } from "@plumbline/contracts/common";
 import type { FuseOptions } from "@plumbline/contracts/fusion";
 import { Tape } from "@plumbline/ekf";
+import { lowerBound } from "@plumbline/geodesy";
 import type { SensorErrorSeries, Trajectory } from "./drive.ts";
 import { withEstimates } from "./learn/learn.ts";
 import { Pass } from "./pass/pass.ts";
 import { Recorder } from "./pass/recorder.ts";
 import type { Prepared } from "./prepare.ts";
-import { indicesWhere, pickRows } from "./series.ts";
+import { rowsFrom } from "./series.ts";
 import type { GnssSource } from "./source.ts";
 import { gnssTime } from "./survey/clock.ts";
 import type { Tuning } from "./tuning.ts";
@@ -58,11 +59,7 @@ export function solve(
   let steps = recorder.trajectory(final.vehicleFromBody, survey.fixes.gpsWeek);
   // Before the motion has shown the heading, forward rows would rest on later fixes.
   if (forwardOnly && headingFoundS !== null) {
-    const { timeS } = steps;
-    steps = pickRows(
-      steps,
-      indicesWhere(timeS.length, (i) => timeS[i] >= Math.min(headingFoundS, pass.gnssS)),
-    );
+    steps = rowsFrom(steps, lowerBound(steps.timeS, Math.min(headingFoundS, pass.gnssS)));
   }
   return { pass, steps, slow: recorder.slowSeries(), tuning: final };
 }

@@ -33,7 +33,10 @@ export function writeTrajectory(
     kml,
     json,
   };
-  return writers[query.format ?? "csv"](resample(trajectory, timesOf(trajectory, query)));
+  const whole = query.from === undefined && query.to === undefined && query.rate === undefined;
+  return writers[query.format ?? "csv"](
+    whole ? trajectory : resample(trajectory, timesOf(trajectory, query)),
+  );
 }
 
 function timesOf(

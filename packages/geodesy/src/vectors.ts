@@ -15,6 +15,12 @@ export const vec3At = (xyz: Numbers, index: number): Vec3 => [
 export const add = (a: Numbers, b: Numbers): Vec3 => [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
 export const subtract = (a: Numbers, b: Numbers): Vec3 => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
 export const scale = (v: Numbers, k: number): Vec3 => [v[0] * k, v[1] * k, v[2] * k];
+/** `a + k b` */
+export const addScaled = (a: Numbers, b: Numbers, k: number): Vec3 => [
+  a[0] + k * b[0],
+  a[1] + k * b[1],
+  a[2] + k * b[2],
+];
 export const dot = (a: Numbers, b: Numbers): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 export const norm = (v: Numbers): number => Math.sqrt(dot(v, v));
 export const unit = (v: Numbers): Vec3 => scale(v, 1 / norm(v));
@@ -69,14 +75,20 @@ export function matTransposeVec(m: Numbers, v: Numbers): Vec3 {
 }
 
 export function matMul(a: Numbers, b: Numbers): Mat3 {
-  const product = mat3(a);
-  for (let row = 0; row < 9; row += 3)
-    for (let col = 0; col < 3; col++)
-      product[row + col] = a[row] * b[col] + a[row + 1] * b[3 + col] + a[row + 2] * b[6 + col];
-  return product;
+  // prettier-ignore
+  const b0 = b[0], b1 = b[1], b2 = b[2], b3 = b[3], b4 = b[4], b5 = b[5], b6 = b[6], b7 = b[7], b8 = b[8];
+  // prettier-ignore
+  return [
+    a[0] * b0 + a[1] * b3 + a[2] * b6, a[0] * b1 + a[1] * b4 + a[2] * b7, a[0] * b2 + a[1] * b5 + a[2] * b8,
+    a[3] * b0 + a[4] * b3 + a[5] * b6, a[3] * b1 + a[4] * b4 + a[5] * b7, a[3] * b2 + a[4] * b5 + a[5] * b8,
+    a[6] * b0 + a[7] * b3 + a[8] * b6, a[6] * b1 + a[7] * b4 + a[8] * b7, a[6] * b2 + a[7] * b5 + a[8] * b8,
+  ];
 }
 
-export const determinant = (m: Numbers): number => dot(vec3At(m, 0), cross(vec3At(m, 1), vec3At(m, 2)));
+export const determinant = (m: Numbers): number =>
+  m[0] * (m[4] * m[8] - m[5] * m[7]) +
+  m[1] * (m[5] * m[6] - m[3] * m[8]) +
+  m[2] * (m[3] * m[7] - m[4] * m[6]);
 
 export function inverse(m: Numbers): Mat3 {
   const k = 1 / determinant(m);

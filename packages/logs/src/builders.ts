@@ -118,7 +118,10 @@ export class GnssBuilder {
     this.latRad.push(fix.latDeg * DEG);
     this.lonRad.push(fix.lonDeg * DEG);
     this.heightM.push(fix.heightM);
-    TRIPLES.forEach((key, i) => this.triples[i].push3(...(fix[key] ?? UNKNOWN)));
+    for (let i = 0; i < TRIPLES.length; i++) {
+      const three = fix[TRIPLES[i]] ?? UNKNOWN;
+      this.triples[i].push3(three[0], three[1], three[2]);
+    }
   }
 
   finish(heightDatum: HeightDatum, more: Partial<GnssPart> = {}): GnssPart {

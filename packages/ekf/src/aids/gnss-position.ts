@@ -1,7 +1,7 @@
 import { diagonal, offsetNed } from "@plumbline/geodesy";
 import type { Geodetic, Numbers } from "@plumbline/geodesy";
 import type { Aid } from "../aid.ts";
-import { antennaMotion } from "../antenna.ts";
+import { antennaPosition } from "../antenna.ts";
 import type { Moment } from "../antenna.ts";
 
 export interface PositionFix {
@@ -20,10 +20,10 @@ export const gnssPositionAid: Aid<PositionFix> = {
   gateSigma: 3,
   rejectSigma: 10,
   linearize(state, { moment, position, whiteSigmaM: white, slowSigmaM: slow }) {
-    const antenna = antennaMotion(state, moment);
+    const antenna = antennaPosition(state, moment);
     const offset = offsetNed(position, antenna.position);
     const bias = state.extra.fixBias ?? NONE;
-    antenna.positionJacobian.fixBias = diagonal(slow);
+    antenna.jacobian.fixBias = diagonal(slow);
     return {
       measured: NONE,
       predicted: [
@@ -31,7 +31,7 @@ export const gnssPositionAid: Aid<PositionFix> = {
         offset[1] + slow[1] * bias[1],
         offset[2] + slow[2] * bias[2],
       ],
-      jacobian: antenna.positionJacobian,
+      jacobian: antenna.jacobian,
       variance: [white[0] ** 2, white[1] ** 2, white[2] ** 2],
     };
   },

@@ -1,7 +1,7 @@
 import { add, identity, scale, subtract } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
 import type { Aid } from "../aid.ts";
-import { antennaMotion } from "../antenna.ts";
+import { antennaVelocity } from "../antenna.ts";
 import type { Moment } from "../antenna.ts";
 
 export interface VelocityFix {
@@ -21,13 +21,13 @@ export const gnssVelocityAid: Aid<VelocityFix> = {
   gateSigma: 3,
   rejectSigma: 10,
   linearize(state, { moment, velNedMps, sigmaMps, lagS }) {
-    const antenna = antennaMotion(state, moment);
+    const antenna = antennaVelocity(state, moment);
     const bias = state.extra.fixVelocityBias ?? NONE;
-    antenna.velocityJacobian.fixVelocityBias = IDENTITY;
+    antenna.jacobian.fixVelocityBias = IDENTITY;
     return {
       measured: velNedMps,
       predicted: subtract(add(antenna.velNedMps, bias), scale(moment.accelNedMps2, lagS)),
-      jacobian: antenna.velocityJacobian,
+      jacobian: antenna.jacobian,
       variance: [sigmaMps[0] ** 2, sigmaMps[1] ** 2, sigmaMps[2] ** 2],
     };
   },

@@ -1,7 +1,7 @@
 import { add, diagonal, dot, matVec, offsetNed } from "@plumbline/geodesy";
 import type { Geodetic, Numbers } from "@plumbline/geodesy";
 import type { Aid } from "../aid.ts";
-import { antennaMotion } from "../antenna.ts";
+import { antennaPosition } from "../antenna.ts";
 import type { Moment } from "../antenna.ts";
 import { awayFrom } from "./line-of-sight.ts";
 
@@ -34,10 +34,10 @@ export const pseudorangeAid: Aid<Pseudorange> = {
     { moment, site, towardNed, excessM, system, slot, whiteSigmaM, slowSigmaM, lastingSigmaNedM },
   ) {
     const { clockOffset = [0], systemBias = [], rangeBias = [], fixBias = [0, 0, 0] } = state.extra;
-    const antenna = antennaMotion(state, moment);
+    const antenna = antennaPosition(state, moment);
     const shiftByBias = diagonal(lastingSigmaNedM);
-    antenna.positionJacobian.fixBias = shiftByBias;
-    const jacobian = awayFrom(towardNed, antenna.positionJacobian);
+    antenna.jacobian.fixBias = shiftByBias;
+    const jacobian = awayFrom(towardNed, antenna.jacobian);
     jacobian.clockOffset = [1];
     jacobian.systemBias = systemBias.map((_, i) => (i === system ? 1 : 0));
     jacobian.rangeBias = rangeBias.map((_, i) => (i === slot ? slowSigmaM : 0));

@@ -1,7 +1,7 @@
 import { dot } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
 import type { Aid } from "../aid.ts";
-import { antennaMotion } from "../antenna.ts";
+import { antennaVelocity } from "../antenna.ts";
 import type { Moment } from "../antenna.ts";
 import { awayFrom } from "./line-of-sight.ts";
 
@@ -19,8 +19,8 @@ export const rangeRateAid: Aid<RangeRate> = {
   gateSigma: 3,
   rejectSigma: 10,
   linearize(state, { moment, towardNed, excessMps, sigmaMps }) {
-    const antenna = antennaMotion(state, moment);
-    const jacobian = awayFrom(towardNed, antenna.velocityJacobian);
+    const antenna = antennaVelocity(state, moment);
+    const jacobian = awayFrom(towardNed, antenna.jacobian);
     jacobian.clockDrift = [1];
     return {
       measured: [excessMps],

@@ -24,6 +24,8 @@ const ROUNDS = 3;
 const MOTION_S = 300;
 const LONGEST_S = 1500;
 const SHORT_GAP_S = 1;
+/** The direction of travel needs only some of the steps. */
+const STEPS_A_ROW = 2;
 
 /** Gives `first` with what was learnt. Each constant's σ is that of its estimate. */
 export function learn(
@@ -55,7 +57,11 @@ export function learn(
     const { layout } = pass.filter.errors;
     if (round === 0) {
       const recorder = new Recorder(pass, "imu");
-      pass.run(recorder);
+      let steps = 0;
+      pass.run({
+        predicted: () => {},
+        updated: (gnssS, moment) => steps++ % STEPS_A_ROW === 0 && recorder.updated(gnssS, moment),
+      });
       const noise = retuned(tuning.noise, recorder.finish(true)!, layout, survey);
       const frame = frameFromTravel(recorder.trajectory(identity(), null), survey.track);
       tuning = { ...tuning, noise, wheeled: frame?.wheeled ?? true };

@@ -55,7 +55,7 @@ export function frameFromTravel(
   const travels: Vec3[] = [];
   const doubtsRad: number[] = [];
   let down: Vec3 = [0, 0, 0];
-  for (let i = 0; i < timeS.length; i += 2) {
+  for (let i = 0; i < timeS.length; i++) {
     const vel = vec3At(velNedMps, i);
     const node = track.nodes.at(lowerBound(track.timeS, timeS[i]));
     const speedMps = Math.hypot(vel[0], vel[1]);

@@ -6,7 +6,6 @@ import { clamp, vec3At } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
 import { positionAt } from "../series.ts";
 import type { GnssSource } from "../source.ts";
-import { typicalSigma } from "../survey/fix-errors.ts";
 import type { Fixes } from "../survey/fix-errors.ts";
 import type { Noise } from "../tuning.ts";
 import { Recovery } from "./recovery.ts";
@@ -49,7 +48,7 @@ export function fixSource(fixes: Fixes, noise: Noise): FixSource {
     { name: "fixBias", sigma: 1, process: { kind: "gauss-markov", sigma: 1, correlationS } },
   ];
   // Against precise positions it changes nothing. Against others it stops the velocity from averaging them too well.
-  if (fixes.velNedMps && shares[0] * typicalSigma(fixes.sigmaNedM, 0) > PRECISE_M)
+  if (fixes.velNedMps && shares[0] * fixes.typicalSigmaM > PRECISE_M)
     blocks.push({ name: "fixVelocityBias", sigma: SLOW_VELOCITY_ERROR.sigma, process: SLOW_VELOCITY_ERROR });
   const source: FixSource = {
     timeS: fixes.timeS,

@@ -1,7 +1,7 @@
 /** One run of the filter over a span of the drive. */
-import { Filter, SensorModel, Smoother } from "@plumbline/ekf";
+import { corrected, Filter, Smoother } from "@plumbline/ekf";
 import type { Moment, Tape } from "@plumbline/ekf";
-import { add, lowerBound, scale, subtract, vec3At } from "@plumbline/geodesy";
+import { addScaled, lowerBound, scale, subtract, vec3At } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import type { Apply, GnssSource } from "../source.ts";
 import { binAt, meanOf } from "../survey/bins.ts";
@@ -85,7 +85,8 @@ export class Pass {
       const { gnssS } = this;
       const moment = this.momentAt(gnssS);
       observer?.predicted(gnssS, moment);
-      while (source.timeS[epoch] <= gnssS + TIME_TOLERANCE_S) applyEpoch(epoch++, moment);
+      while (epoch < source.timeS.length && source.timeS[epoch] <= gnssS + TIME_TOLERANCE_S)
+        applyEpoch(epoch++, moment);
       this.applyVehicleAids(moment);
       observer?.updated(gnssS, moment);
       if (gnssS === endS) return;
@@ -127,7 +128,7 @@ export class Pass {
     const velNed = filter.state.velNedMps;
     filter.predictTo(imuS, 2 * LONGEST_STEP_S);
     const share = Math.min(1, stepS / ACCEL_MEMORY_S);
-    this.earlierAccelNed = add(scale(this.earlierAccelNed, 1 - share), scale(this.accelNed, share));
+    this.earlierAccelNed = addScaled(scale(this.earlierAccelNed, 1 - share), this.accelNed, share);
     this.accelNed = scale(subtract(filter.state.velNedMps, velNed), 1 / stepS);
   }
 
@@ -146,11 +147,14 @@ export class Pass {
     const end = lowerBound(timeS, nowS + TIME_TOLERANCE_S);
     let first = Math.max(0, end - 1);
     while (first > 0 && timeS[first - 1] > nowS - MOMENT_S) first--;
-    const model = new SensorModel(state.sensor);
-    const forceBody = model.force(meanOf(accelMps2, first, end));
+    const { forceBody, rateBody } = corrected(
+      state.sensor,
+      meanOf(accelMps2, first, end),
+      meanOf(gyroRadps, first, end),
+    );
     return {
       forceBody,
-      rateBody: model.rate(meanOf(gyroRadps, first, end), forceBody),
+      rateBody,
       accelNedMps2: this.accelNed,
       earlierAccelNedMps2: this.earlierAccelNed,
       delayS: imuTime(this.plan.tuning.clock, gnssS) - nowS,

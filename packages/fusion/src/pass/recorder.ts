@@ -1,7 +1,7 @@
 /** Keeps what a pass finds at each step, and has the smoother correct it. */
 import { PARAMETERS } from "@plumbline/contracts/parameters";
-import { antennaMotion, imuMotion, rowsOf } from "@plumbline/ekf";
-import type { Jacobian, Moment, NoiseEvidence, Row } from "@plumbline/ekf";
+import { antennaPosition, antennaVelocity, imuPosition, imuVelocity, jacobianRows } from "@plumbline/ekf";
+import type { Moment, NoiseEvidence, Row } from "@plumbline/ekf";
 import {
   displaced,
   eulerFromRotation,
@@ -20,7 +20,6 @@ import { Rows } from "./rows.ts";
 const SENSOR_SPACING_S = 2;
 /** A longer tape is smoothed in overlapping windows, of which the last quarter waits for the next. */
 const MOST_TAPE_BYTES = 256 << 20;
-const ZERO = [0, 0, 0];
 
 /** The columns of a step: its time, position, velocity, `nedFromBody` and the position's variance. */
 const [TIME, POSITION, VELOCITY, ATTITUDE, VARIANCE, WIDTH] = [0, 1, 4, 7, 16, 19];
@@ -30,7 +29,10 @@ export class Recorder implements Observer {
   /** The time, then the value and then the variance of each of `slowStates`. */
   private readonly slow: Rows;
   private readonly slowStates: { name: string; row: Row; value: () => number }[];
-  private readonly attitudeRows: Row[];
+  private readonly positionRows: Row[] = [];
+  private readonly velocityRows: Row[] = [];
+  /** Those six and the attitude's. Each step writes them anew. */
+  private readonly probed: Row[];
   /** For each step that is not yet smoothed: its page of the tape, and the count of slow rows up to it. */
   private pending: { page: number; slowRows: number; variance: number }[] = [];
   private smoothedSlowRows = 0;
@@ -56,7 +58,11 @@ export class Recorder implements Observer {
         value: () => state.extra.gnssDelay![0],
       });
     this.slow = new Rows(1 + 2 * this.slowStates.length);
-    this.attitudeRows = this.rowsOf({ attitude: identity() });
+    this.probed = [
+      ...jacobianRows(errors.layout, {}, 3, this.positionRows),
+      ...jacobianRows(errors.layout, {}, 3, this.velocityRows),
+      ...jacobianRows(errors.layout, { attitude: identity() }, 3),
+    ];
   }
 
   /** Without the smoother, the way to a step must not know of its measurements. */
@@ -110,33 +116,26 @@ export class Recorder implements Observer {
     return { timeS: slow.column(TIME), parameters };
   }
 
-  private rowsOf(jacobian: Jacobian): Row[] {
-    return rowsOf(this.pass.filter.errors.layout, {
-      measured: ZERO,
-      predicted: ZERO,
-      variance: ZERO,
-      jacobian,
-    });
-  }
-
   private recordStep(gnssS: number, moment: Moment): void {
     const { filter, smoother } = this.pass;
-    const motion = (this.point === "antenna" ? antennaMotion : imuMotion)(filter.state, moment);
-    const rows = this.rowsOf(motion.positionJacobian);
+    const atAntenna = this.point === "antenna";
+    const { position, jacobian } = (atAntenna ? antennaPosition : imuPosition)(filter.state, moment);
+    const velocity = (atAntenna ? antennaVelocity : imuVelocity)(filter.state, moment);
+    const rows = jacobianRows(filter.errors.layout, jacobian, 3, this.positionRows);
     const at = this.steps.add();
     const { values } = this.steps;
     values[at + TIME] = gnssS;
-    values[at + POSITION] = motion.position.latRad;
-    values[at + POSITION + 1] = motion.position.lonRad;
-    values[at + POSITION + 2] = motion.position.heightM;
+    values[at + POSITION] = position.latRad;
+    values[at + POSITION + 1] = position.lonRad;
+    values[at + POSITION + 2] = position.heightM;
     for (let i = 0; i < 9; i++) values[at + ATTITUDE + i] = filter.state.nedFromBody[i];
     for (let axis = 0; axis < 3; axis++) {
-      values[at + VELOCITY + axis] = motion.velNedMps[axis];
+      values[at + VELOCITY + axis] = velocity.velNedMps[axis];
       values[at + VARIANCE + axis] = filter.errors.varianceOf(rows[axis]);
     }
     if (!smoother) return;
-    rows.push(...this.rowsOf(motion.velocityJacobian), ...this.attitudeRows);
-    smoother.probe(this.steps.count - 1, filter.errors, rows, 3);
+    jacobianRows(filter.errors.layout, velocity.jacobian, 3, this.velocityRows);
+    smoother.probe(this.steps.count - 1, filter.errors, this.probed, 3);
   }
 
   private recordSlow(gnssS: number): void {

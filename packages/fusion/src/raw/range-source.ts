@@ -1,5 +1,5 @@
 /** Tight coupling: each satellite's range and range rate as a source of measurements. */
-import { antennaMotion } from "@plumbline/ekf";
+import { antennaPosition } from "@plumbline/ekf";
 import type { AidStatus, Block, Filter, Process } from "@plumbline/ekf";
 import { lowerBound, norm, offsetNed, subtract, vec3At } from "@plumbline/geodesy";
 import { REJECTED, USED } from "../pass/fix-source.ts";
@@ -74,7 +74,7 @@ export function rangeSource(ranging: Ranging, noise: RangeNoise, fixes: Fixes): 
         const fix = lowerBound(fixes.timeS, timeS - SAME_EPOCH_S);
         const { ranges, rates } = updater.update(epochs[index], moment);
         if (!(fixes.timeS[fix] < timeS + SAME_EPOCH_S)) return;
-        const offsetM = offsetNed(antennaMotion(filter.state, moment).position, positionAt(fixes, fix));
+        const offsetM = offsetNed(antennaPosition(filter.state, moment).position, positionAt(fixes, fix));
         const sigmaM = Math.hypot(...vec3At(fixes.sigmaNedM, fix), ...receiver.lastingSigmaNedM);
         const position = verdictOnFix(offsetM, sigmaM, ranges);
         source.outcomes[fix] = position.outcome === "rejected" ? REJECTED : USED;

@@ -1,4 +1,4 @@
-import { antennaMotion } from "@plumbline/ekf";
+import { antennaPosition } from "@plumbline/ekf";
 import type { Aid, AidStatus, Filter, Moment } from "@plumbline/ekf";
 import { pseudorangeAid } from "@plumbline/ekf/aids/pseudorange";
 import type { Pseudorange } from "@plumbline/ekf/aids/pseudorange";
@@ -63,7 +63,7 @@ export class RangeUpdater {
   update(epoch: number, moment: Moment): { ranges: AidStatus[]; rates: AidStatus[] } {
     const { sky, settings, receiver, allowedAt } = this.ranging;
     const timeS = receiver.timeS[epoch];
-    const site = siteAt(antennaMotion(this.filter.state, moment).position);
+    const site = siteAt(antennaPosition(this.filter.state, moment).position);
     const measured = sky.epoch(epoch);
     const sights = measured.ranges
       .map((range) => sightOf(range, site, measured))

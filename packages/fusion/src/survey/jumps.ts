@@ -1,7 +1,6 @@
-import { median, norm, offsetNed, scale, subtract } from "@plumbline/geodesy";
+import { median, norm, scale, subtract, vec3At } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import type { GnssSeries } from "@plumbline/logs/recording";
-import { positionAt } from "../series.ts";
 
 export const LEAST_JUMP_M = 20;
 /** How long fixes must stay where they jumped to before they are believed. */
@@ -16,9 +15,8 @@ export interface FixJump {
 }
 
 /** Compares each step with the median velocity of the steps around it. */
-export function findJumps(gnss: GnssSeries, noiseM: number): FixJump[] {
-  const { timeS } = gnss;
-  const step = (fix: number): Vec3 => offsetNed(positionAt(gnss, fix - 1), positionAt(gnss, fix));
+export function findJumps(timeS: Float64Array, stepsNedM: Float64Array, noiseM: number): FixJump[] {
+  const step = (fix: number): Vec3 => vec3At(stepsNedM, fix);
   const jumps: FixJump[] = [];
   for (let fix = 1; fix < timeS.length; fix++) {
     const stepS = timeS[fix] - timeS[fix - 1];

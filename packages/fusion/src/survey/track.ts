@@ -1,7 +1,6 @@
 import { clamp, lowerBound, offsetNed, scale, vec3At } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import { positionAt } from "../series.ts";
-import { typicalSigma } from "./fix-errors.ts";
 import type { Fixes } from "./fix-errors.ts";
 
 const NODE_SPACING_S = 0.35;
@@ -37,21 +36,18 @@ export interface Track {
 
 export function trackOf(fixes: Fixes): Track {
   const { timeS, velNedMps: vel, intervalS } = fixes;
-  const withVelocity = vel ? vel.filter((value, i) => i % 3 === 0 && !Number.isNaN(value)).length : 0;
+  let withVelocity = 0;
+  for (let i = 0; vel && i < vel.length; i += 3) if (!Number.isNaN(vel[i])) withVelocity++;
   const measured = withVelocity > timeS.length / 2;
-  const stepNoiseM = Math.SQRT2 * fixes.whiteShare[0] * typicalSigma(fixes.sigmaNedM, 0);
+  const stepNoiseM = Math.SQRT2 * fixes.whiteShare[0] * fixes.typicalSigmaM;
   const baselineS = Math.max(intervalS, clamp(stepNoiseM / WANTED_NOISE_MPS, 1, LONGEST_BASELINE_S));
   const jumpFixes = fixes.jumps.map(({ fix }) => fix);
   const nodes: Node[] = [];
-  const addNode = (atS: number, halfS: number, [north, east, down]: Vec3, sigmaMps = 0): void => {
-    if (Number.isNaN(north + east) || atS < (nodes.at(-1)?.timeS ?? -Infinity) + NODE_SPACING_S) return;
-    nodes.push({
-      timeS: atS,
-      halfS,
-      velNedMps: [north, east, down || 0],
-      speedMps: Math.hypot(north, east),
-      sigmaMps,
-    });
+  const addNode = (atS: number, halfS: number, velNedMps: Vec3, sigmaMps = 0): void => {
+    const speedMps = Math.sqrt(velNedMps[0] ** 2 + velNedMps[1] ** 2);
+    if (Number.isNaN(speedMps) || atS < (nodes.at(-1)?.timeS ?? -Infinity) + NODE_SPACING_S) return;
+    velNedMps[2] ||= 0;
+    nodes.push({ timeS: atS, halfS, velNedMps, speedMps, sigmaMps });
   };
   for (let i = 0; i < timeS.length; i++) {
     if (measured) {
@@ -70,8 +66,7 @@ export function trackOf(fixes: Fixes): Track {
   }
   // Between rare fixes the motion itself passes for noise, so the measure is capped by what they claim.
   const noiseMps = measured
-    ? Math.min(fixes.velocityWhiteShare[0], intervalS > RARE_FIXES_S ? 1 : Infinity) *
-      typicalSigma(fixes.sigmaVelNedMps, 0)
+    ? Math.min(fixes.velocityWhiteShare[0], intervalS > RARE_FIXES_S ? 1 : Infinity) * fixes.typicalSigmaMps
     : stepNoiseM / baselineS;
   const track = {
     nodes,
@@ -87,7 +82,8 @@ export function trackOf(fixes: Fixes): Track {
 function measureRoughness({ nodes, longestStepS, noiseMps }: Track, frequent: boolean): void {
   const variances = new Float64Array(nodes.length).fill(NaN);
   for (let k = 1; frequent && k + 1 < nodes.length; k++) {
-    const [before, after] = [nodes[k - 1], nodes[k + 1]];
+    const before = nodes[k - 1];
+    const after = nodes[k + 1];
     const spanS = after.timeS - before.timeS;
     if (spanS > 2 * longestStepS) continue;
     const share = (nodes[k].timeS - before.timeS) / spanS;
@@ -99,7 +95,8 @@ function measureRoughness({ nodes, longestStepS, noiseMps }: Track, frequent: bo
     variances[k] = (north * north + east * east) / 3;
   }
   nodes.forEach((node, k) => {
-    let [sum, count] = [0, 0];
+    let sum = 0;
+    let count = 0;
     for (let i = Math.max(0, k - NEIGHBOURS); i <= k + NEIGHBOURS && i < nodes.length; i++) {
       if (Number.isNaN(variances[i])) continue;
       sum += variances[i];

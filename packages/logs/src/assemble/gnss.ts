@@ -3,7 +3,7 @@ import { SECONDS_PER_WEEK } from "@plumbline/geodesy/gps-time";
 import { loadGeoid } from "../geoid.ts";
 import type { GnssPart } from "../parts.ts";
 import type { GnssSeries, SourceChoice } from "../recording.ts";
-import { findDisorder, spreadBursts, typicalStep } from "./clock.ts";
+import { findDisorder, isIncreasing, spreadBursts, typicalStep } from "./clock.ts";
 import { errorAt, placeOf, plural } from "./notes.ts";
 import type { Located, Notes } from "./notes.ts";
 import { firstLeftOut, indicesWhere, joinRows, pickRows } from "./rows.ts";
@@ -141,6 +141,7 @@ function fillHeights({ heightM, sigmaNedM }: GnssSeries, notes: Notes): void {
 
 /** In order, with one fix an epoch. Where most stamps repeat at new positions, the clock is coarse and they are spread. */
 function inOrder(fixes: GnssSeries, notes: Notes): GnssSeries {
+  if (isIncreasing(fixes.timeS)) return fixes;
   const sorted = pickFixes(
     fixes,
     indicesWhere(fixes.timeS.length, () => true).sort((a, b) => fixes.timeS[a] - fixes.timeS[b] || a - b),

@@ -30,7 +30,7 @@ export function pickSamples<Part extends ImuPart>(stream: Part, rows: ArrayLike<
 }
 
 function allWithin(values: Float64Array, largest: number): boolean {
-  for (let i = 0; i < values.length; i++) if (!(Math.abs(values[i]) < largest)) return false;
+  for (let i = 0; i < values.length; i++) if (!(values[i] < largest && values[i] > -largest)) return false;
   return true;
 }
 

@@ -62,6 +62,8 @@ export interface FixColumns {
 
 function matchField(field: Field, { name, unit }: Column): number | undefined {
   const [names, unitOf, usual] = FIELDS[field];
+  // The whole pattern is slow to compile, and few fields get that far.
+  if (!new RegExp(names).test(name)) return undefined;
   const [, suffix] = new RegExp(
     `^(?:field|location)?(?:gps|gnss|pos|position|ref|true)?\\d?(?:${names})(deg(?:rees)?|dd|rad|e7|[cm]?m|meters|ft|[cm]?mp?s|kmh|kph|mph|kn|knots)?$`,
   ).exec(name) ?? [null, null];

@@ -29,18 +29,21 @@ export interface FixClocks {
 /** A field of one row, in SI. */
 type Get = (field: keyof FixColumns["fields"], otherwise?: number) => number;
 
-function fixIn(get: Get): Omit<Fix, "time"> {
+/** Phones write −1 for what they do not know. */
+const known = (value: number): number => (value >= 0 ? value : NaN);
+
+function fixIn(get: Get, time: FixTime, imuClockS: number): Fix {
   const down = get("vd", -get("vu"));
-  // Phones write −1 for what they do not know.
-  const [speed, course] = [get("speed"), get("course") / DEG].map((value) => (value >= 0 ? value : NaN));
-  const [north, east] = velocityFromCourse(speed, course);
-  const [horizontal] = sigmaNed(get("sh"), NaN);
-  const [speedSigma] = sigmaVelocity(get("sv"));
+  const byCourse = velocityFromCourse(known(get("speed")), known(get("course") / DEG));
+  const horizontal = sigmaNed(get("sh"), NaN)[0];
+  const speedSigma = sigmaVelocity(get("sv"))[0];
   return {
+    time,
+    imuClockS,
     latDeg: (get("lat") * get("northSouth", 1)) / DEG,
     lonDeg: (get("lon") * get("eastWest", 1)) / DEG,
     heightM: get("height", get("seaHeight")),
-    velNedMps: [get("vn", north), get("ve", east), down],
+    velNedMps: [get("vn", byCourse[0]), get("ve", byCourse[1]), down],
     sigmaNedM: [
       knownSigma(get("sn", Math.sqrt(get("varianceN"))) || horizontal),
       knownSigma(get("se", Math.sqrt(get("varianceE"))) || horizontal),
@@ -102,7 +105,7 @@ export function readFixes(
     if (get("fixType") < 3 || get("quality") <= 0 || get("status") < 0) continue;
     if (imuS && (Number.isNaN(get("lat")) || isHeld())) continue;
     const imuClockS = get("imuClock", imuS?.[row] ?? (hints.onImuClock ? own.timeS[row] : NaN));
-    builder.add({ time: timeOf(own.timeS[row]), imuClockS, ...fixIn(get) });
+    builder.add(fixIn(get, timeOf(own.timeS[row]), imuClockS));
     rows.push(row);
   }
 
