@@ -37,6 +37,10 @@ const NOISE_MARGIN = 2;
 const CHECKED_WINDOWS = 30;
 /** Unrelated windows match less than one time in ten, but a few of them may all do so. */
 const leastMatches = (count: number): number => Math.min(0.5 * count, 0.25 * count + 3);
+/** A window that leaves this much, beyond the noise, shows two motions. On one drive, next to none do. */
+const CONTRADICTING = 0.5;
+/** One knock or bad fix spoils the four windows that overlap it. */
+const mostContradictions = (count: number): number => Math.max(4, 0.2 * count);
 const SHIFT_STEP_S = 0.2;
 const SHIFTED_WINDOWS = 4;
 
@@ -53,6 +57,7 @@ export interface Manoeuvre {
   fromS: number;
   toS: number;
   matches: boolean;
+  contradicts: boolean;
   /** The share of the signal that the fit leaves, noise included. */
   unexplained: number;
   /** At `fromS`. */
@@ -84,9 +89,12 @@ export function* manoeuvres(pairing: Pairing, most = Infinity): Generator<Manoeu
 export function motionMatches(pairing: Pairing): boolean | undefined {
   let found = [...manoeuvres(pairing, CHECKED_WINDOWS)];
   if (found.length < 3) found = [...manoeuvres(pairing)];
-  return found.length === 0
-    ? undefined
-    : found.filter(({ matches }) => matches).length >= leastMatches(found.length);
+  if (found.length === 0) return undefined;
+  // Drives from one garage start and end alike, so matches alone prove too little.
+  return (
+    found.filter(({ matches }) => matches).length >= leastMatches(found.length) &&
+    found.filter(({ contradicts }) => contradicts).length <= mostContradictions(found.length)
+  );
 }
 
 /** The nearby clock that fits a few manoeuvres best. It is slow, but serves a walker or a drone, whose turns do not follow the track. */
@@ -160,6 +168,7 @@ function fitWindow(pairing: Pairing, nodes: Node[]): Manoeuvre | undefined {
     fromS: from.timeS,
     toS: to.timeS + to.halfS,
     matches: unexplained < Math.min(NOISE_MARGIN * noiseEnergy + MOST_UNEXPLAINED * signal, signal),
+    contradicts: unexplained > NOISE_MARGIN * noiseEnergy + CONTRADICTING * signal,
     unexplained: Math.min(1, unexplained / signal),
     nedFromBody: matMul(nedFromStart, startFromNode),
     headingSigmaRad: Math.sqrt(unexplained / (2 * INDEPENDENT_NODES * sensedEnergy)),
