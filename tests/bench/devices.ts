@@ -1,4 +1,4 @@
-// Queries among 1,000 and 100,000 devices, for docs/fleet.md: npm run build && npx tsx tests/bench/devices.ts
+// Queries among 1,000 and 100,000 devices, for docs/fleet.md: npm run build && npx tsx tests/bench/devices.ts [DEVICES]
 import { loadavg } from "node:os";
 import { median } from "@plumbline/geodesy";
 import { openPool } from "@plumbline/store/pool";
@@ -10,7 +10,7 @@ import { calibrate } from "@plumbline/calibration/calibrate";
 import { briefOf } from "@plumbline/calibration/fleet/brief";
 import { readRecording } from "@plumbline/logs/read";
 
-const SIZES = [1000, 100_000];
+const SIZES = [1000, Number(process.argv[2] ?? 100_000)];
 const WARM_UP = 50;
 const ROUNDS = 200;
 const LARGEST_RATIO = 2;
