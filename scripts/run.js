@@ -1,5 +1,6 @@
 // `npm run demo` and `npm start`: the set-up, then the command line in the folder where npm was called.
 import { spawnSync } from "node:child_process";
+import { clearInterval, setInterval } from "node:timers";
 import { fileURLToPath } from "node:url";
 
 // npm signals only the shell that it ran us in, and dash ends without passing the signal on.
