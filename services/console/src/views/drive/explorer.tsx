@@ -5,8 +5,7 @@ import type { Job } from "@plumbline/contracts/routes/jobs";
 import type { DriveView } from "@plumbline/contracts/trajectory";
 import { useMemo, useState } from "react";
 import type { ReactNode } from "react";
-import { route, startJob } from "../../api/client.ts";
-import { useGet } from "../../api/queries.ts";
+import { startJob } from "../../api/client.ts";
 import { AxisCaption, Chart, useCursor } from "../../charts/chart.tsx";
 import type { Range, Shading, XAxis } from "../../charts/model.ts";
 import { Action } from "../../components/action.tsx";
@@ -19,6 +18,7 @@ import { Cuts, withCut } from "./cuts.tsx";
 import { gapsInFixes } from "./gaps.ts";
 import { errorPlots, motionPlots, sensorErrorPlot } from "./plots.ts";
 import { TrackMap } from "./track-map.tsx";
+import { useDriveView } from "./use-drive-view.ts";
 
 const DRAGS = [
   ["cut", "Cut GNSS"],
@@ -63,8 +63,7 @@ export function Explorer({ job, summary }: { job: Job; summary: FusionSummary })
   const [drag, setDrag] = useState<"cut" | "zoom">("cut");
   const [zoom, setZoom] = useState<Range>();
   const cursor = useCursor();
-  const window = { from: zoom?.[0], to: zoom?.[1] };
-  const query = useGet<DriveView>(route`/v1/jobs/${job.id}/view`, window, { settled: true, keepLast: true });
+  const query = useDriveView(job.id, zoom);
 
   // Tight coupling goes on with too few satellites for a fix, so a lack of fixes is no outage there.
   const withoutGnss = useMemo(() => {

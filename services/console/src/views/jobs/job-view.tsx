@@ -1,7 +1,7 @@
 import type { Job } from "@plumbline/contracts/routes/jobs";
 import type { Log } from "@plumbline/contracts/routes/logs";
 import type { Samples } from "@plumbline/contracts/routes/samples";
-import { Fragment, lazy, Suspense } from "react";
+import { Fragment } from "react";
 import type { ComponentType, ReactNode } from "react";
 import { Link, useParams } from "react-router";
 import { route } from "../../api/client.ts";
@@ -16,6 +16,7 @@ import { paths } from "../../paths.ts";
 import { counted, dateTime } from "../../text/numbers.ts";
 import { CalibrationResult, PrintButton } from "../calibration/calibration-report.tsx";
 import { RigResult } from "../calibration/rig-result.tsx";
+import { LazyDrive } from "../drive/lazy-drive.tsx";
 import { StudyResult } from "../drive/study.tsx";
 import { AllanResult } from "../studies/allan-result.tsx";
 import { DriftResult } from "../studies/drift-result.tsx";
@@ -35,8 +36,7 @@ const SimulationResult = ({ result: { logIds } }: ResultProps<Samples>): ReactNo
 
 const RESULT_VIEWS: Partial<Record<string, ComponentType<ResultProps<never>>>> = {
   calibration: CalibrationResult,
-  // Only a drive needs the map's library.
-  fusion: lazy(async () => ({ default: (await import("../drive/drive-result.tsx")).DriveResult })),
+  fusion: LazyDrive,
   study: StudyResult,
   rig: RigResult,
   allan: AllanResult,
@@ -49,14 +49,9 @@ function Result({ job, logs }: { job: Job; logs?: Log[] }): ReactNode {
   const View = RESULT_VIEWS[job.type];
   const result = useResult<never>(job.id);
   if (!View) return <Notice tone="info" title="This result has no view here. Download it as JSON." />;
-  const loading = <Loading what="the result" />;
   return (
     <Loaded query={result} what="the result">
-      {(data) => (
-        <Suspense fallback={loading}>
-          {logs ? <View result={data} job={job} logs={logs} /> : loading}
-        </Suspense>
-      )}
+      {(data) => (logs ? <View result={data} job={job} logs={logs} /> : <Loading what="the result" />)}
     </Loaded>
   );
 }
