@@ -2,6 +2,7 @@
  * npx tsx tests/bench/console.ts            how fast an hour's drive opens in Chromium
  * npx tsx tests/bench/console.ts picture    retakes docs/console.png
  */
+import { loadavg } from "node:os";
 import { join } from "node:path";
 import { median } from "@plumbline/geodesy/statistics";
 import { gnssTable } from "@plumbline/logs/write";
@@ -45,6 +46,7 @@ async function timeOpening() {
   const { byteLength } = await (await backend.request(`/v1/jobs/${jobId}/view`)).arrayBuffer();
   console.log(`First opening: ${first.toFixed(2)} s`);
   console.log(`Median of ${OPENINGS} more: ${median(later).toFixed(2)} s`);
+  console.log(`Load average: ${loadavg()[0].toFixed(1)}`);
   console.log(`Thinned series: ${(byteLength / 1000).toFixed(0)} kB`);
 }
 

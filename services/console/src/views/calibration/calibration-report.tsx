@@ -43,7 +43,7 @@ const VERDICTS: Record<Verdict, { title: string; next: string }> = {
   },
   rejected: {
     title: "Rejected: do not use this calibration",
-    next: "Record again. The plots below show what was found.",
+    next: "The plots below show what was found.",
   },
 };
 

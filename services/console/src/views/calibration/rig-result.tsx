@@ -90,7 +90,9 @@ export function RigResult({
       </Card>
       {device?.calibration && (
         <>
-          <h2 className="name">Calibration of {device.file}</h2>
+          <h2 className="name">
+            Calibration of <bdi>{from.serial ?? device.file}</bdi>
+          </h2>
           <CalibrationReport key={shown} calibration={device.calibration} from={from}>
             <Cures job={job} warnings={device.calibration.warnings} />
           </CalibrationReport>
