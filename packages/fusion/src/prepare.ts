@@ -5,6 +5,7 @@ import { PlumblineError } from "@plumbline/contracts/errors";
 import type { FuseOptions, FusionSummary } from "@plumbline/contracts/fusion";
 import { DEG, lowerBound, matTransposeVec, rotationFromEuler, scale, vec3At } from "@plumbline/geodesy";
 import type { GnssSeries, Recording } from "@plumbline/logs/recording";
+import { likeliestFacing } from "./learn/facing.ts";
 import { learn } from "./learn/learn.ts";
 import { plainFrame } from "./learn/mounting.ts";
 import { firstNoise } from "./learn/noise.ts";
@@ -62,7 +63,8 @@ export function prepare(
     sensorSigmas: sensorSigmas(options.grade ?? "consumer", calibration, temperatureChangeC),
   };
   const manoeuvre = headingFromManoeuvre(survey);
-  const rough = manoeuvre ?? headingFromCourse(survey, vehicleFromBody);
+  if (!manoeuvre && !options.mountDeg) first.vehicleFromBody = likeliestFacing(survey, first, options);
+  const rough = manoeuvre ?? headingFromCourse(survey, first.vehicleFromBody);
   const learnt = rough ? learn(survey, first, rough, options, onProgress) : first;
   const { tuning, origin } = settle(learnt, survey, options, manoeuvre !== undefined);
 

@@ -3,7 +3,7 @@ import type { OnProgress } from "@plumbline/contracts/common";
 import type { FuseOptions } from "@plumbline/contracts/fusion";
 import { Tape } from "@plumbline/ekf";
 import type { Filter } from "@plumbline/ekf";
-import { identity, lowerBound, matMul, rotationFromVector } from "@plumbline/geodesy";
+import { clamp, identity, lowerBound, matMul, rotationFromVector } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
 import { fixSource } from "../pass/fix-source.ts";
 import { Pass } from "../pass/pass.ts";
@@ -17,13 +17,14 @@ import { courseSpeed } from "../survey/track.ts";
 import type { Constant, ConstantName, Tuning } from "../tuning.ts";
 import { frameFromTravel } from "./mounting.ts";
 import { retuned } from "./noise.ts";
-import { priorConstants, zeroWithin } from "./priors.ts";
+import { PRIOR_SIGMA, priorConstants, zeroWithin } from "./priors.ts";
 
 const ROUNDS = 3;
 /** Learning ends after this much motion with fixes, or this much time. */
 const MOTION_S = 300;
 const LONGEST_S = 1500;
 const SHORT_GAP_S = 1;
+const MOST_RATE_CHANGE = 3 * PRIOR_SIGMA.gnssDelayRate[0];
 /** The direction of travel needs only some of the steps. */
 const STEPS_A_ROW = 2;
 
@@ -80,6 +81,9 @@ export function learn(
       };
     }
     tuning = withEstimates(tuning, pass.filter, pass.gnssS);
+    // Each round starts from the last one's drift, which would let a lagging receiver pull it ever further.
+    const rate = clamp(tuning.clock.rate, first.clock.rate - MOST_RATE_CHANGE, first.clock.rate + MOST_RATE_CHANGE);
+    tuning.clock = { ...tuning.clock, rate };
     onProgress((round + 1) / ROUNDS);
   }
   return tuning;

@@ -12,8 +12,6 @@ import type { Tuning } from "../tuning.ts";
 const STANDSTILL = { sigmaMps: 0.02 };
 /** A smooth start or halt is calm too, but it accelerates. */
 const MOST_STILL_ACCEL_MPS2 = 0.15;
-/** Where a steady cruise looks like a stop, the filter must already believe that it is slower than this. */
-const MOST_STILL_SPEED_MPS = 1;
 const STILL_RATE_BINS = 2;
 const LEAST_RATE_SIGMA_RADPS = 0.001 * DEG;
 /** At this horizontal acceleration, the variance of the slip has doubled. */
@@ -35,7 +33,7 @@ export function holdIfStopped(
   const tiltRad = Math.sqrt(errors.variance(errors.layout.offsets.attitude!));
   const accelMps2 = Math.hypot(moment.accelNedMps2[0], moment.accelNedMps2[1]);
   if (accelMps2 > MOST_STILL_ACCEL_MPS2 + Math.min(0.3, 2 * STANDARD_GRAVITY * tiltRad)) return false;
-  if (!stillness.telling && norm(state.velNedMps) > MOST_STILL_SPEED_MPS) return false;
+  if (norm(state.velNedMps) > stillness.mostSpeedMps) return false;
   if (apply(stopAid, STANDSTILL).outcome === "rejected") return false;
   apply(zeroRateAid, {
     gyroRadps: meanOf(bins.rate, bin - STILL_RATE_BINS, bin),

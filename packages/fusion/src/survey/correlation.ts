@@ -33,6 +33,8 @@ export interface Episode {
 
 export interface Agreement {
   count: number;
+  /** How many of those episodes were fast enough to show a turn rate. */
+  steered: number;
   /** The squared correlations of the horizontal accelerations, and of the turn rates. */
   accel: number;
   turn: number;
@@ -84,7 +86,7 @@ export class Correlator {
   agreement(episodes: readonly Episode[], at: Int32Array, shift = 0): Agreement {
     const { sensed } = this;
     let count = 0, n = 0, sx = 0, sy = 0, sa = 0, sb = 0, imuSq = 0, trackSq = 0, xa = 0, xb = 0, ya = 0, yb = 0;
-    let m = 0, sw = 0, st = 0, ww = 0, tt = 0, wt = 0;
+    let steered = 0, m = 0, sw = 0, st = 0, ww = 0, tt = 0, wt = 0;
     for (let k = 0; k < episodes.length; k++) {
       const i = 3 * (at[k] + shift);
       if (i < 0 || i >= sensed.length) continue;
@@ -93,6 +95,7 @@ export class Correlator {
       const ux = u * x, uy = u * y;
       count++; n += u; sx += ux; sy += uy; sa += u * a; sb += u * b;
       imuSq += ux * x + uy * y; trackSq += u * (a * a + b * b); xa += ux * a; xb += ux * b; ya += uy * a; yb += uy * b;
+      if (v > 0) steered++;
       m += v; sw += v * w; st += v * t; ww += v * w * w; tt += v * t * t; wt += v * w * t;
     }
     // As complex numbers, the horizontal accelerations correlate alike however the sensor is turned.
@@ -105,7 +108,7 @@ export class Correlator {
     const together = wt - (sw * st) / m, trackTurns = tt - (st * st) / m + m * TURN_FLOOR_RADPS ** 2;
     const turn = together ** 2 / (Math.max(ww - (sw * sw) / m, 1e-12) * trackTurns) || 0;
     const score = -n * Math.log(1.02 - accel) - m * Math.log(1.02 - turn);
-    return { count, accel, mirrored, turn, turnRatio: together / trackTurns, score };
+    return { count, steered, accel, mirrored, turn, turnRatio: together / trackTurns, score };
   }
 
   /** What the gyro reads about the vertical beyond the track's turns, where the track shows any. */

@@ -9,6 +9,8 @@ import { typicalReading } from "./gaps.ts";
 
 const GRAVITY_TOLERANCE = 1.7;
 const CLEAR_CORRELATION = 0.8;
+/** Fewer episodes correlate by chance, since neighbours overlap. */
+const FEWEST_EPISODES = 12;
 /** Within this factor, a gyro merely has a scale error. */
 const GYRO_TOLERANCE = 1.45;
 
@@ -39,15 +41,18 @@ export function checkGravity({ force }: Bins): void {
 
 const nearOne = (ratio: number): boolean => Math.abs(Math.log(ratio)) < Math.log(GYRO_TOLERANCE);
 
+const turnsAlike = ({ steered, turn }: Agreement): boolean => steered >= FEWEST_EPISODES && turn > CLEAR_CORRELATION;
+
 /** Whether the log turns against the track, or agrees with it much better in a mirror. */
-export const hasWrongSigns = ({ accel, mirrored, turn, turnRatio }: Agreement): boolean =>
-  (turn > CLEAR_CORRELATION && turnRatio < 0) || mirrored > Math.max(0.5, accel + 0.15);
+export const hasWrongSigns = (agreement: Agreement): boolean =>
+  (turnsAlike(agreement) && agreement.turnRatio < 0) ||
+  (agreement.count >= FEWEST_EPISODES && agreement.mirrored > Math.max(0.5, agreement.accel + 0.15));
 
 /** How many times the track's turn rate the gyro reads, where that is clearly not once. */
-export function gyroExcess({ turn, turnRatio }: Agreement): number | undefined {
+export function gyroExcess(agreement: Agreement): number | undefined {
   // Noise in the track shrinks the ratio.
-  const ratio = turnRatio / Math.sqrt(turn);
-  return turn < CLEAR_CORRELATION || nearOne(ratio) ? undefined : ratio;
+  const ratio = agreement.turnRatio / Math.sqrt(agreement.turn);
+  return !turnsAlike(agreement) || nearOne(ratio) ? undefined : ratio;
 }
 
 /** The factor that undoes an excess: that of another unit or range, if one is near. */

@@ -14,6 +14,8 @@ const FEWEST_STILL_BINS = 20;
 /** Noise-free or coarsely rounded samples would otherwise give limits of zero. */
 const LEAST_SCATTER = { force: 0.005, rate: 0.01 * DEG };
 const MOST_CALM_ON_THE_MOVE = 0.02;
+/** Where a steady cruise looks like a stop. A slow robot cruises below the first, hence the share of its usual speed. */
+const MOST_STILL_SPEED = { mps: 1, share: 0.3 };
 const MOST_SAMPLES = 1000;
 
 export interface Stillness {
@@ -21,8 +23,8 @@ export interface Stillness {
   calm: Uint8Array;
   /** For each bin: whether it is calm and the fixes show a standstill too. */
   parked: Uint8Array;
-  /** Whether the IMU is seldom calm on the move, so that calm alone is good evidence of a stop. */
-  telling: boolean;
+  /** Calm means a stop only if the filter believes a lower speed. Infinite where the IMU is seldom calm on the move. */
+  mostSpeedMps: number;
   /** The mean gyro reading in the first stop that the fixes show. */
   restingRate?: Vec3;
   /** The white noise of the six channels at rest, per √Hz. */
@@ -57,7 +59,9 @@ export function findStillness(bins: Bins, track: Track, clock: Clock): Stillness
   const moving = track.nodes.filter(({ speedMps }) => speedMps > courseSpeed(track));
   const calmOnTheMove = moving.filter(({ timeS }) => calm[binAt(bins, imuTime(clock, timeS))] === 1).length;
   const telling = shown.length >= FEWEST_STILL_BINS && calmOnTheMove < MOST_CALM_ON_THE_MOVE * moving.length;
-  return { calm, parked, telling, restingRate, densities };
+  const speeds = track.nodes.map(({ speedMps }) => speedMps).filter((speed) => speed > standstillSpeed(track));
+  const doubtfulMps = Math.min(MOST_STILL_SPEED.mps, speeds.length > 0 ? MOST_STILL_SPEED.share * median(speeds) : Infinity);
+  return { calm, parked, mostSpeedMps: telling ? Infinity : doubtfulMps, restingRate, densities };
 }
 
 function standingBins(bins: Bins, track: Track, clock: Clock): Uint8Array {

@@ -8,7 +8,7 @@ import type { GnssSeries, ImuSeries, Triad } from "@plumbline/logs/recording";
 import { BIN_S, binSamples } from "./bins.ts";
 import type { Bins } from "./bins.ts";
 import { candidateClocks } from "./clock-search.ts";
-import { imuTime } from "./clock.ts";
+import { delayAt, imuTime } from "./clock.ts";
 import type { Clock } from "./clock.ts";
 import { Correlator } from "./correlation.ts";
 import {
@@ -35,6 +35,8 @@ import type { Track } from "./track.ts";
 /** Around the plain clock, enough for the leap seconds between UTC and GPS time. */
 const SHIFT_RANGE_S = { found: 1.4, plain: 20 };
 
+const LONGEST_LATENCY_S = 0.7;
+
 export interface Survey extends Pairing {
   samples: ImuSamples;
   gaps: Gap[];
@@ -55,20 +57,21 @@ export function surveyLogs(imu: ImuSeries, gnss: GnssSeries, givenDelayS?: numbe
   const track = trackOf(fixes);
   const given = givenDelayS !== undefined;
   let plain = given ? { originS: gnss.timeS[0], delayS: givenDelayS, rate: 0 } : plainClock(imu, gnss);
+  const oneLogger = gnss.imuClockS !== null && !given && overlaps(bins, fixes, plain);
   if (!overlaps(bins, fixes, plain)) {
     if (given) throw noOverlap(givenDelayS);
     plain = { originS: gnss.timeS[0], delayS: gnss.timeS[0] - imu.timeS[0], rate: 0 };
   }
 
-  const logs = { bins, track, gyro: imu.gyro, plain, given };
+  const logs = { bins, track, gyro: imu.gyro, plain, given, oneLogger };
   const match = findMatch(logs, true);
   if (!match) {
     const fault = SIGN_FAULTS.find(({ accel, gyro }) =>
       findMatch({ ...logs, bins: scaled(bins, accel, gyro) }, false),
     );
-    throw fault
-      ? new PlumblineError("axes-mismatch", `${fault.cause}, and the motion will match the fixes.`)
-      : mismatch(givenDelayS);
+    if (fault) throw new PlumblineError("axes-mismatch", `${fault.cause}, and the motion will match the fixes.`);
+    if (!oneLogger) throw mismatch(givenDelayS);
+    return { ...paired(bins, track, plain), samples, gaps, fixes, plainClock: plain, warnings: [UNCONFIRMED] };
   }
   const { excess, ...pairing } = match;
   const survey = { ...pairing, samples, gaps, fixes, plainClock: plain, warnings: [] };
@@ -89,13 +92,15 @@ interface Logs {
   plain: Clock;
   /** Whether the user gave the plain clock, so that no other may be tried. */
   given: boolean;
+  /** Whether one logger stamped both, so that the plain clock lacks only the receiver's latency. */
+  oneLogger: boolean;
 }
 
 /** If the gyro's scale had to be put right, `excess` says why. */
 type Match = Pairing & { stillness: Stillness; excess?: number };
 
 /** The first clock on which the logs show one motion. `thorough` also tries the slow way, near those that fail. */
-function findMatch({ bins: logged, track, gyro, plain, given }: Logs, thorough: boolean): Match | undefined {
+function findMatch({ bins: logged, track, gyro, plain, given, oneLogger }: Logs, thorough: boolean): Match | undefined {
   const correlator = new Correlator(logged, track);
   const { episodes } = correlator;
   const pairedAt = (clock: Clock): Match | undefined => {
@@ -103,21 +108,13 @@ function findMatch({ bins: logged, track, gyro, plain, given }: Logs, thorough: 
     if (hasWrongSigns(agreement)) return undefined;
     const excess = gyroExcess(agreement);
     const bins = excess === undefined ? logged : scaled(logged, 1, gyroFactor(excess, gyro).factor);
-    const stillness = findStillness(bins, track, clock);
-    return {
-      bins,
-      track,
-      clock,
-      stillness,
-      excess,
-      gyroBias: stillness.restingRate ?? biasOnTheMove(bins, track, clock),
-    };
+    return { ...paired(bins, track, clock), excess };
   };
   const failed: Match[] = [];
-  for (const clock of given ? [plain] : withPlainSecond(candidateClocks(correlator, logged, plain), plain)) {
+  for (const clock of given ? [plain] : withPlain(candidateClocks(correlator, logged, plain), plain, oneLogger)) {
     const match = pairedAt(clock);
     // A search that lands where nothing happens has found nothing, but the plain clock needs no proof.
-    if (match && (motionMatches(match) ?? clock === plain)) return match;
+    if (match && (motionMatches(match) ?? (thorough && clock === plain))) return match;
     if (match && thorough && !given && failed.length < 2) failed.push(match);
   }
   for (const near of failed) {
@@ -128,16 +125,24 @@ function findMatch({ bins: logged, track, gyro, plain, given }: Logs, thorough: 
   return undefined;
 }
 
+function paired(bins: Bins, track: Track, clock: Clock): Match {
+  const stillness = findStillness(bins, track, clock);
+  return { bins, track, clock, stillness, gyroBias: stillness.restingRate ?? biasOnTheMove(bins, track, clock) };
+}
+
 const scaled = (bins: Bins, accel: number, gyro: number): Bins => ({
   ...bins,
   force: bins.force.map((force) => accel * force),
   rate: bins.rate.map((rate) => gyro * rate),
 });
 
-function* withPlainSecond(candidates: Generator<Clock>, plain: Clock): Generator<Clock> {
+/** The plain clock comes second, unless a logger's stamps speak against the best that the search found. */
+function* withPlain(candidates: Generator<Clock>, plain: Clock, oneLogger: boolean): Generator<Clock> {
   const first = candidates.next();
-  if (!first.done) yield first.value;
-  yield plain;
+  if (first.done) yield plain;
+  else if (!oneLogger) yield* [first.value, plain];
+  else if (Math.abs(first.value.delayS - delayAt(plain, first.value.originS)) > LONGEST_LATENCY_S) yield* [plain, first.value];
+  else yield* [{ ...first.value, rate: plain.rate }, plain];
   yield* candidates;
 }
 
@@ -155,6 +160,13 @@ function biasOnTheMove(bins: Bins, track: Track, clock: Clock): Numbers {
   const { downBody } = correlator;
   return offset === undefined ? typical : add(typical, scale(downBody, offset - dot(typical, downBody)));
 }
+
+/** Logs that one logger stamped cannot be of different drives. */
+const UNCONFIRMED: Warning = {
+  code: "motion-unconfirmed",
+  message:
+    "The IMU did not feel the motion that the fixes show, though one logger stamped both. The fixes may be poor, as they are indoors, so do not trust this trajectory or its σ.",
+};
 
 const noOverlap = (delayS: number): PlumblineError =>
   new PlumblineError(
