@@ -79,6 +79,21 @@ describe.runIf(hasRealData())("real drives", () => {
     expect(mountErrorDeg(mountDeg, [0, 0, 0])).toBeLessThan(4);
   });
 
+  test.each([37, 286, 369])(
+    "150 s of boulder from second %d, with no stop to learn from, are still a car's",
+    async (fromS) => {
+      const { recording, reference } = await realDrive("boulder");
+      const startS = recording.imu.timeS[0] + fromS;
+      const part = imuWhere(recording, (t) => t > startS && t < startS + 150);
+      const summary = summaryOf(
+        { recording: part, reference, outages: [[startS + 110, startS + 140]] },
+        false,
+      );
+      expect(summary.vehicleConstraints).toBe(true);
+      expect(summary.outageScore).toBeLessThan(2);
+    },
+  );
+
   test("on a walk the vehicle's constraint turns itself off", async () => {
     const summary = summaryOf(await realDrive("walk"), false);
     expect(summary.warnings.map(({ code }) => code)).toEqual(["constraints-off"]);

@@ -2,11 +2,12 @@
 import type { OnProgress } from "@plumbline/contracts/common";
 import type { FuseOptions } from "@plumbline/contracts/fusion";
 import { Tape } from "@plumbline/ekf";
-import type { Filter } from "@plumbline/ekf";
+import type { Filter, NoiseEvidence } from "@plumbline/ekf";
 import { clamp, identity, lowerBound, matMul, rotationFromVector } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
 import { fixSource } from "../pass/fix-source.ts";
 import { Pass } from "../pass/pass.ts";
+import type { Observer } from "../pass/pass.ts";
 import { Recorder } from "../pass/recorder.ts";
 import { delayAt, gnssTime } from "../survey/clock.ts";
 import type { Clock } from "../survey/clock.ts";
@@ -19,12 +20,12 @@ import { frameFromTravel } from "./mounting.ts";
 import { retuned } from "./noise.ts";
 import { PRIOR_SIGMA, priorConstants, zeroWithin } from "./priors.ts";
 
-const ROUNDS = 3;
+const FREE_ROUNDS = 3;
+const VEHICLE_ROUNDS = 2;
 /** Learning ends after this much motion with fixes, or this much time. */
 const MOTION_S = 300;
 const LONGEST_S = 1500;
 const SHORT_GAP_S = 1;
-const MOST_RATE_CHANGE = 3 * PRIOR_SIGMA.gnssDelayRate[0];
 /** The direction of travel needs only some of the steps. */
 const STEPS_A_ROW = 2;
 
@@ -48,45 +49,63 @@ export function learn(
   const uses = (aid: "zupt" | "nhc"): boolean => options.aids?.includes(aid) ?? true;
   const tape = new Tape();
   let tuning = first;
-  for (let round = 0; round < ROUNDS; round++) {
-    // The first round assumes no vehicle, so that it can tell whether there is one.
-    const nhc = round > 0 && tuning.wheeled && uses("nhc");
+
+  function passWith(nhc: boolean): Pass {
     tuning = { ...tuning, constants: priorConstants(options, tuning.vehicleFromBody, nhc) };
     const endS = nhc ? lessonEndS : Math.min(lessonEndS, gapS ?? Infinity);
     const source = fixSource(fixes, tuning.noise);
-    const pass = new Pass({ survey, tuning, start, endS, source, zupt: uses("zupt"), nhc, tape });
-    const { layout } = pass.filter.errors;
-    if (round === 0) {
-      const recorder = new Recorder(pass, "imu");
-      let steps = 0;
-      pass.run({
-        predicted: () => {},
-        updated: (gnssS, moment) => steps++ % STEPS_A_ROW === 0 && recorder.updated(gnssS, moment),
-      });
-      const noise = retuned(tuning.noise, recorder.finish(true)!, layout, survey);
-      const frame = frameFromTravel(recorder.trajectory(identity(), null), survey.track);
-      tuning = { ...tuning, noise, wheeled: frame?.wheeled ?? true };
-      if (!options.mountDeg && frame)
-        tuning.vehicleFromBody = frame.wheeled ? frame.vehicleFromBody : identity();
-    } else {
-      pass.run();
-      tuning = {
-        ...tuning,
-        noise: retuned(
-          tuning.noise,
-          pass.smoother!.sweep(() => {}, true),
-          layout,
-          survey,
-        ),
-      };
-    }
-    tuning = withEstimates(tuning, pass.filter, pass.gnssS);
-    // Each round starts from the last one's drift, which would let a lagging receiver pull it ever further.
-    const rate = clamp(tuning.clock.rate, first.clock.rate - MOST_RATE_CHANGE, first.clock.rate + MOST_RATE_CHANGE);
-    tuning.clock = { ...tuning.clock, rate };
-    onProgress((round + 1) / ROUNDS);
+    return new Pass({ survey, tuning, start, endS, source, zupt: uses("zupt"), nhc, tape });
+  }
+
+  function learnFrom({ filter, gnssS }: Pass, evidence: NoiseEvidence): void {
+    const noise = retuned(tuning.noise, evidence, filter.errors.layout, survey);
+    tuning = withEstimates({ ...tuning, noise }, filter, gnssS);
+    tuning.clock = keptNear(first.clock, tuning.clock);
+  }
+
+  // These rounds assume no vehicle, so that they can tell whether there is one. With the first guess at the noise,
+  // a car may seem to slip, so it has several chances.
+  let wheeled = false;
+  for (let round = 0; round < FREE_ROUNDS && !wheeled; round++) {
+    const pass = passWith(false);
+    const recorder = new Recorder(pass, "imu");
+    pass.run(thinned(recorder));
+    learnFrom(pass, recorder.finish(true)!);
+    const frame = frameFromTravel(recorder.trajectory(identity(), null), survey.track);
+    wheeled = frame?.wheeled ?? true;
+    if (!options.mountDeg) tuning.vehicleFromBody = wheeled ? (frame ?? first).vehicleFromBody : identity();
+    tuning.wheeled = wheeled;
+    onProgress((round + 1) / (FREE_ROUNDS + VEHICLE_ROUNDS));
+  }
+  for (let round = 0; round < VEHICLE_ROUNDS && wheeled; round++) {
+    const pass = passWith(uses("nhc"));
+    pass.run();
+    learnFrom(
+      pass,
+      pass.smoother!.sweep(() => {}, true),
+    );
+    onProgress((FREE_ROUNDS + round + 1) / (FREE_ROUNDS + VEHICLE_ROUNDS));
   }
   return tuning;
+}
+
+/** Each round starts from the last one's clock, which would let noisy or lagging fixes pull it ever further. */
+function keptNear(surveyed: Clock, { originS, delayS, rate }: Clock): Clock {
+  const within = (value: number, centre: number, [sigma]: number[]): number =>
+    clamp(value, centre - 3 * sigma, centre + 3 * sigma);
+  return {
+    originS,
+    delayS: within(delayS, delayAt(surveyed, originS), PRIOR_SIGMA.gnssDelay),
+    rate: within(rate, surveyed.rate, PRIOR_SIGMA.gnssDelayRate),
+  };
+}
+
+function thinned(recorder: Recorder): Observer {
+  let steps = 0;
+  return {
+    predicted: () => {},
+    updated: (gnssS, moment) => steps++ % STEPS_A_ROW === 0 && recorder.updated(gnssS, moment),
+  };
 }
 
 function endOfLesson({ track }: Survey, fromS: number): number {

@@ -11,13 +11,18 @@ const BIAS_TIME_S = 30;
 const FIRST_SLOW_ERROR_S = 60;
 const FIRST_SLIP_MPS = 0.05;
 const LEAST_SLIP_MPS = 0.01;
-const LEAST_DENSITIES = [1e-4, 1e-4, 1e-4, 1e-5, 1e-5, 1e-5];
+const LEAST_DENSITY = { accel: 1e-4, gyro: 1e-5 };
+const CHEAP_DENSITY = { accel: 0.01, gyro: 7e-4 };
 /** The degrees of freedom that hold a level where it is when the log says little. */
 const INERTIA = 2;
 const LARGEST_STEP = 5;
 
+/** A log with no standstill has motion in even its calmest moments, so it is taken to be no noisier than a cheap sensor. */
 const restingDensities = ({ stillness }: Survey): number[] =>
-  stillness.densities.map((density, channel) => Math.max(density, LEAST_DENSITIES[channel]));
+  stillness.densities.map((density, channel) => {
+    const triad = channel < 3 ? "accel" : "gyro";
+    return clamp(density, LEAST_DENSITY[triad], stillness.stands ? Infinity : CHEAP_DENSITY[triad]);
+  });
 
 export function firstNoise(survey: Survey): Noise {
   const { fixes } = survey;

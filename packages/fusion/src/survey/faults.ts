@@ -41,7 +41,8 @@ export function checkGravity({ force }: Bins): void {
 
 const nearOne = (ratio: number): boolean => Math.abs(Math.log(ratio)) < Math.log(GYRO_TOLERANCE);
 
-const turnsAlike = ({ steered, turn }: Agreement): boolean => steered >= FEWEST_EPISODES && turn > CLEAR_CORRELATION;
+const turnsAlike = ({ steered, turn }: Agreement): boolean =>
+  steered >= FEWEST_EPISODES && turn > CLEAR_CORRELATION;
 
 /** Whether the log turns against the track, or agrees with it much better in a mirror. */
 export const hasWrongSigns = (agreement: Agreement): boolean =>

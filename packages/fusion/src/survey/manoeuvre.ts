@@ -30,6 +30,7 @@ const FEWEST_NODES = 7;
 const LEAST_SIGNAL_MPS = 0.15;
 /** The share of the signal's energy that a match may leave unexplained. */
 const MOST_UNEXPLAINED = 0.3;
+const CLOSE_UNEXPLAINED = 0.15;
 /** The errors of neighbouring nodes are alike: a window has about this many independent ones. */
 const INDEPENDENT_NODES = 8;
 /** Errors that last several nodes hide from the measure of their roughness. */
@@ -85,16 +86,18 @@ export function* manoeuvres(pairing: Pairing, most = Infinity): Generator<Manoeu
   }
 }
 
-/** Whether enough manoeuvres match. Undefined where there are none. */
-export function motionMatches(pairing: Pairing): boolean | undefined {
+/** How well the manoeuvres match, where there are any. A fair match can be chance, and a close one cannot. */
+export function motionMatch(pairing: Pairing): "close" | "fair" | "none" | undefined {
   let found = [...manoeuvres(pairing, CHECKED_WINDOWS)];
   if (found.length < 3) found = [...manoeuvres(pairing)];
   if (found.length === 0) return undefined;
   // Drives from one garage start and end alike, so matches alone prove too little.
-  return (
-    found.filter(({ matches }) => matches).length >= leastMatches(found.length) &&
-    found.filter(({ contradicts }) => contradicts).length <= mostContradictions(found.length)
-  );
+  if (
+    found.filter(({ matches }) => matches).length < leastMatches(found.length) ||
+    found.filter(({ contradicts }) => contradicts).length > mostContradictions(found.length)
+  )
+    return "none";
+  return found.filter(({ unexplained }) => unexplained < CLOSE_UNEXPLAINED).length >= 2 ? "close" : "fair";
 }
 
 /** The nearby clock that fits a few manoeuvres best. It is slow, but serves a walker or a drone, whose turns do not follow the track. */

@@ -90,7 +90,14 @@ function courseAtSpeed(survey: Survey): Course | undefined {
       before.speedMps > clearMps / 2 && Math.abs(wrapAngle(courseOf(node) - courseOf(before))) < 30 * DEG;
     return node.speedMps > Math.max(clearMps, 5 * node.sigmaMps) && steady && withinImu(survey, node.timeS);
   });
-  return node && { atS: node.timeS, foundS: node.timeS + node.halfS, courseRad: courseOf(node), sigmaRad: COURSE_HEADING_RAD };
+  return (
+    node && {
+      atS: node.timeS,
+      foundS: node.timeS + node.halfS,
+      courseRad: courseOf(node),
+      sigmaRad: COURSE_HEADING_RAD,
+    }
+  );
 }
 
 /** A slow vehicle shows its course by the distance that it covers without turning. It must end before `beforeS`. */
@@ -101,13 +108,19 @@ function courseOverDistance(survey: Survey, beforeS: number): Course | undefined
   for (let from = 0; from < timeS.length; from = lowerBound(timeS, timeS[from] + CRAWL_S / 4)) {
     const to = lowerBound(timeS, timeS[from] + CRAWL_S);
     if (!(timeS[to] < beforeS)) return undefined;
-    if (timeS[to] > timeS[from] + 2 * CRAWL_S || ![from, to].every((fix) => withinImu(survey, timeS[fix]))) continue;
+    if (timeS[to] > timeS[from] + 2 * CRAWL_S || ![from, to].every((fix) => withinImu(survey, timeS[fix])))
+      continue;
     const [north, east] = offsetNed(positionAt(fixes, from), positionAt(fixes, to));
     const far = Math.hypot(north, east) > Math.max(LEAST_CRAWL_M, CRAWL_SIGMAS * fixes.sigmaNedM[3 * from]);
     if (!far || stillness.parked.subarray(binOf(from), binOf(to)).includes(1)) continue;
     const turnRad = CRAWL_S * norm(subtract(meanOf(bins.rate, binOf(from), binOf(to)), survey.gyroBias));
     if (turnRad < USABLE_HEADING_RAD)
-      return { atS: (timeS[from] + timeS[to]) / 2, foundS: timeS[to], courseRad: Math.atan2(east, north), sigmaRad: USABLE_HEADING_RAD };
+      return {
+        atS: (timeS[from] + timeS[to]) / 2,
+        foundS: timeS[to],
+        courseRad: Math.atan2(east, north),
+        sigmaRad: USABLE_HEADING_RAD,
+      };
   }
   return undefined;
 }
@@ -131,10 +144,7 @@ export function headingFromCourse(
     other &&
     Math.abs(other.atS - course.atS) < LONGEST_CARRY_S &&
     Math.abs(wrapAngle(yawOf(carried(survey, other, course.atS)) - courseRad)) > Math.PI / 2;
-  const nedFromBody = matMul(
-    rotationFromEuler(0, 0, courseRad + (reversing ? Math.PI : 0)),
-    vehicleFromBody,
-  );
+  const nedFromBody = matMul(rotationFromEuler(0, 0, courseRad + (reversing ? Math.PI : 0)), vehicleFromBody);
   return { ...found, nedFromBody };
 }
 

@@ -27,6 +27,8 @@ export interface Stillness {
   mostSpeedMps: number;
   /** The mean gyro reading in the first stop that the fixes show. */
   restingRate?: Vec3;
+  /** Whether the fixes show a standstill long enough to measure the noise in. */
+  stands: boolean;
   /** The white noise of the six channels at rest, per √Hz. */
   densities: number[];
 }
@@ -48,8 +50,8 @@ export function findStillness(bins: Bins, track: Track, clock: Clock): Stillness
   }
   const parked = calm.map((isCalm, i) => isCalm & standing[i]);
   const parkedBins = indicesWhere(bins.count, (i) => parked[i] === 1);
-  const quietest =
-    parkedBins.length >= FEWEST_STILL_BINS ? parkedBins : indicesWhere(bins.count, (i) => calm[i] === 1);
+  const stands = parkedBins.length >= FEWEST_STILL_BINS;
+  const quietest = stands ? parkedBins : indicesWhere(bins.count, (i) => calm[i] === 1);
   const densities = [bins.force, bins.rate].flatMap((xyz) => densitiesOf(xyz, quietest));
   const first = parkedBins
     .slice(0, 10 * FEWEST_STILL_BINS)
@@ -59,9 +61,14 @@ export function findStillness(bins: Bins, track: Track, clock: Clock): Stillness
   const moving = track.nodes.filter(({ speedMps }) => speedMps > courseSpeed(track));
   const calmOnTheMove = moving.filter(({ timeS }) => calm[binAt(bins, imuTime(clock, timeS))] === 1).length;
   const telling = shown.length >= FEWEST_STILL_BINS && calmOnTheMove < MOST_CALM_ON_THE_MOVE * moving.length;
-  const speeds = track.nodes.map(({ speedMps }) => speedMps).filter((speed) => speed > standstillSpeed(track));
-  const doubtfulMps = Math.min(MOST_STILL_SPEED.mps, speeds.length > 0 ? MOST_STILL_SPEED.share * median(speeds) : Infinity);
-  return { calm, parked, mostSpeedMps: telling ? Infinity : doubtfulMps, restingRate, densities };
+  const speeds = track.nodes
+    .map(({ speedMps }) => speedMps)
+    .filter((speed) => speed > standstillSpeed(track));
+  const doubtfulMps = Math.min(
+    MOST_STILL_SPEED.mps,
+    speeds.length > 0 ? MOST_STILL_SPEED.share * median(speeds) : Infinity,
+  );
+  return { calm, parked, stands, mostSpeedMps: telling ? Infinity : doubtfulMps, restingRate, densities };
 }
 
 function standingBins(bins: Bins, track: Track, clock: Clock): Uint8Array {
