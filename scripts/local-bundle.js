@@ -16,7 +16,7 @@ export async function bundleLocalCommands(shared) {
     splitting: false,
     sourcemap: false,
     // Every start reads the whole file.
-    minifyWhitespace: true,
+    minify: true,
     lineLimit: 200,
     legalComments: "external",
     banner: { js: "(function (module, require) {" },

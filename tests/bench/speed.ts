@@ -5,9 +5,10 @@ import { join } from "node:path";
 import { byHand } from "@plumbline/simulation/routines";
 import { newFolder, startBackend } from "../support/backend.ts";
 import { hasRealData, realData } from "../support/needs.ts";
-import { command, peer, runCommand, timed, warm } from "./speed/measure.ts";
+import { command, inTurns, peer, runCommand, timed, warm } from "./speed/measure.ts";
 
 const MOST_GROWTH = 11;
+const ROUNDS = 11;
 const folder = newFolder();
 const row = (...cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
 const heading = (...cells: string[]) =>
@@ -22,9 +23,9 @@ async function peers() {
   const tokyo = ["imu.csv", "gnss.csv"].map((name) => realData("drives/tokyo", name));
   const xsens = ["xsens_acc.mat", "xsens_gyro.mat"].map((name) => realData("calibration/xsens", name));
   const fuse = ["fuse", ...tokyo, "--out", join(folder, "trajectory.csv")];
-  const kfGins = await peer("PLUMBLINE_BENCH_KF_GINS", folder);
-  const kfGinsSilent = await peer("PLUMBLINE_BENCH_KF_GINS_NO_OUTPUT", folder);
-  const imuTk = await peer("PLUMBLINE_BENCH_IMU_TK", folder);
+  const kfGins = peer("PLUMBLINE_BENCH_KF_GINS", folder);
+  const kfGinsSilent = peer("PLUMBLINE_BENCH_KF_GINS_NO_OUTPUT", folder);
+  const imuTk = peer("PLUMBLINE_BENCH_IMU_TK", folder);
   const compare = (work: string, ours, name: string, theirs: number | undefined, target: number) =>
     row(
       work,
@@ -33,32 +34,28 @@ async function peers() {
       theirs ? judged(theirs / ours.seconds, theirs / ours.seconds >= target) : "",
       `${target} ×`,
     );
+  async function whole(work: string, args: string[], name: string, other, target: number) {
+    const { peakMb } = await command(args, 1);
+    const [seconds, theirs] = await inTurns([() => runCommand(args), ...(other ? [other] : [])], ROUNDS);
+    compare(work, { seconds, peakMb }, name, theirs, target);
+    return theirs;
+  }
 
   heading("Work", "Plumbline", "Peer", "Speed against it", "Target");
-  compare(
-    "`fuse --aids gnss --forward-only`, whole process",
-    await command([...fuse, "--aids", "gnss", "--forward-only"]),
-    "KF-GINS",
-    kfGins,
-    2,
-  );
+  const forward = [...fuse, "--aids", "gnss", "--forward-only"];
+  await whole("`fuse --aids gnss --forward-only`, whole process", forward, "KF-GINS", kfGins, 2);
   const filter = warm("filter", tokyo);
   compare(
     `Its filter, warm: ${Math.round(filter.samples / filter.seconds / 1000)},000 samples a second`,
     filter,
     "KF-GINS with no output",
-    kfGinsSilent,
+    kfGinsSilent && (await inTurns([kfGinsSilent], 5))[0],
     6,
   );
-  compare("Default `fuse`, whole process", await command(fuse), "KF-GINS", kfGins, 1);
-  compare(
-    "`calibrate`, whole process",
-    await command(["calibrate", xsens[0], "--gyro-file", xsens[1]]),
-    "imu_tk",
-    imuTk,
-    2,
-  );
-  compare("The same, warm, samples already read", warm("calibration", xsens), "imu_tk", imuTk, 8);
+  await whole("Default `fuse`, whole process", fuse, "KF-GINS", kfGins, 1);
+  const calibrate = ["calibrate", xsens[0], "--gyro-file", xsens[1]];
+  const imuTkS = await whole("`calibrate`, whole process", calibrate, "imu_tk", imuTk, 2);
+  compare("The same, warm, samples already read", warm("calibration", xsens), "imu_tk", imuTkS, 8);
 }
 
 function simulated(times: number) {

@@ -65,7 +65,7 @@ export function cutIntoBlocks(timeS: Float64Array, accel: Float64Array, gyro: Fl
 function usualIntervalS(timeS: Float64Array): number {
   const run = Math.max(1, Math.min(20, Math.floor(timeS.length / 10)));
   const runs = Math.floor((timeS.length - 1) / run);
-  return median(Float64Array.from({ length: runs }, (_, i) => timeS[(i + 1) * run] - timeS[i * run])) / run;
+  return median(new Float64Array(runs).map((_, i) => timeS[(i + 1) * run] - timeS[i * run])) / run;
 }
 
 function sumUp(xyz: Float64Array, starts: Int32Array, size: number): TriadBlocks {

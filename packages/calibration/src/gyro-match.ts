@@ -96,59 +96,72 @@ function linearMatches(motion: RawMotion): Candidate[] {
 const upOver = ({ blocks, accelCentre }: RawMotion, span: Span): Vec3 =>
   unit(subtract(meanOver(blocks.accel.mean, span), accelCentre));
 
-/** What the gyro read over each block between two poses, times the block's duration. */
-function rawTurns({ timeS, blocks, gyroAtRest }: RawMotion, [from, to]: [Span, Span]): Vec3[] {
-  return Array.from({ length: to.first - from.end }, (_, i) => {
-    const b = from.end + i;
-    return scale(
-      subtract(vec3At(blocks.gyro.mean, b), gyroAtRest),
-      timeS[blocks.firstSample[b + 1]] - timeS[blocks.firstSample[b]],
-    );
-  });
+/** What the gyro read over each block between two poses, times the block's duration: x, y, z, x, y, z... */
+function rawTurns({ timeS, blocks, gyroAtRest }: RawMotion, [from, to]: [Span, Span]): Float64Array {
+  const turned = blocks.gyro.mean.slice(3 * from.end, 3 * to.first);
+  for (let b = from.end, i = 0; b < to.first; b++) {
+    const durationS = timeS[blocks.firstSample[b + 1]] - timeS[blocks.firstSample[b]];
+    for (let axis = 0; axis < 3; axis++, i++) turned[i] = durationS * (turned[i] - gyroAtRest[axis]);
+  }
+  return turned;
 }
 
 /** Least squares for the nine entries of K in ω = K × reading. */
 function normalEquations(motion: RawMotion): { normal: Float64Array; pull: Float64Array; total: number } {
-  const equations = { normal: new Float64Array(81), pull: new Float64Array(9), total: 0 };
+  const [normal, pull, slopes] = [81, 9, 6].map((length) => new Float64Array(length));
+  const entries = new Int32Array(6);
+  let total = 0;
   /** `sums[3 * i + k]` is the integral of up's component i times the reading's k. */
   const observe = (sums: Float64Array, change: Vec3, weight: number): void => {
     for (let row = 0; row < 3; row++) {
-      const [i, j] = [(row + 1) % 3, (row + 2) % 3];
-      const slopes = new Float64Array(9);
+      const i = 3 * ((row + 1) % 3);
+      const j = 3 * ((row + 2) % 3);
       for (let k = 0; k < 3; k++) {
-        slopes[3 * j + k] = sums[3 * i + k];
-        slopes[3 * i + k] = -sums[3 * j + k];
+        entries[k] = j + k;
+        slopes[k] = sums[i + k];
+        entries[3 + k] = i + k;
+        slopes[3 + k] = -sums[j + k];
       }
-      for (let a = 0; a < 9; a++) {
-        equations.pull[a] += weight * slopes[a] * change[row];
-        for (let b = 0; b < 9; b++) equations.normal[9 * a + b] += weight * slopes[a] * slopes[b];
+      for (let a = 0; a < 6; a++) {
+        const weighted = weight * slopes[a];
+        pull[entries[a]] += weighted * change[row];
+        for (let b = 0, first = 9 * entries[a]; b < 6; b++)
+          normal[first + entries[b]] += weighted * slopes[b];
       }
-      equations.total += weight * change[row] ** 2;
+      total += weight * change[row] ** 2;
     }
   };
   for (const [from, to] of motion.turns) {
     const whole = new Float64Array(9);
     const stretch = new Float64Array(9);
+    const turned = rawTurns(motion, [from, to]);
     let stretchStart = upOver(motion, from);
-    rawTurns(motion, [from, to]).forEach((turned, i, all) => {
-      const b = from.end + i;
-      const up = upOver(motion, { first: b, end: b + 1 });
-      if (Number.isNaN(up[0])) return;
-      for (let k = 0; k < 9; k++) stretch[k] += up[Math.floor(k / 3)] * turned[k % 3];
-      if ((i + 1) % STRETCH_BLOCKS !== 0 && i < all.length - 1) return;
+    for (let b = from.end, i = 0; b < to.first; b++, i++) {
+      const up = unit(subtract(vec3At(motion.blocks.accel.mean, b), motion.accelCentre));
+      if (Number.isNaN(up[0])) continue;
+      for (let k = 0; k < 3; k++) {
+        stretch[k] += up[0] * turned[3 * i + k];
+        stretch[3 + k] += up[1] * turned[3 * i + k];
+        stretch[6 + k] += up[2] * turned[3 * i + k];
+      }
+      if ((i + 1) % STRETCH_BLOCKS !== 0 && b < to.first - 1) continue;
       const stretchEnd = upOver(motion, { first: b, end: b + 2 });
       observe(stretch, subtract(stretchEnd, stretchStart), STRETCH_WEIGHT);
       for (let k = 0; k < 9; k++) whole[k] += stretch[k];
       stretch.fill(0);
       stretchStart = stretchEnd;
-    });
+    }
     observe(whole, subtract(upOver(motion, to), upOver(motion, from)), 1);
   }
-  return equations;
+  return { normal, pull, total };
 }
 
 /** Carries gravity from pose to pose, where no hand disturbs it, and corrects the factor by what is left. */
-function refined(turns: { steps: Vec3[]; from: Vec3; to: Vec3 }[], { axes, factor }: Candidate): GyroMatch {
+function refined(
+  turns: { steps: Float64Array; from: Vec3; to: Vec3 }[],
+  { axes, factor }: Candidate,
+): GyroMatch {
+  const [x, y, z] = axes;
   let misfit = 0;
   for (let round = 0; round < 2; round++) {
     let along = 0;
@@ -157,8 +170,12 @@ function refined(turns: { steps: Vec3[]; from: Vec3; to: Vec3 }[], { axes, facto
     for (const { steps, from, to } of turns) {
       let up = from;
       let slope: Vec3 = [0, 0, 0];
-      for (const step of steps) {
-        const turned = axes.map(({ source, sign }) => factor * sign * step[source]);
+      for (let i = 0; i < steps.length; i += 3) {
+        const turned = [
+          factor * x.sign * steps[i + x.source],
+          factor * y.sign * steps[i + y.source],
+          factor * z.sign * steps[i + z.source],
+        ];
         const rotation = rotationFromVector(turned);
         slope = matTransposeVec(rotation, add(slope, cross(up, turned)));
         up = matTransposeVec(rotation, up);

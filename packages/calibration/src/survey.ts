@@ -74,8 +74,12 @@ export function surveyLog(imu: ImuSeries, gravityMps2: number): Survey {
   if (!gravityRemoved && !pointDifferentWays(readings, zero)) throw tooFewPoses(1);
   const sphere = gravityRemoved ? { centre: zero, radius: 0 } : fitSphere(readings, zero);
   const rails = findRails(gyro, gyroAtRest);
-  const faultOf = (from: Span, to: Span): TurnFault | null =>
-    turnFault(gyro, blocks, rails, sphere.centre, from, to);
+  const faults = new Map<string, TurnFault | null>();
+  const faultOf = (from: Span, to: Span): TurnFault | null => {
+    const key = `${from.end}-${to.first}`;
+    if (!faults.has(key)) faults.set(key, turnFault(gyro, blocks, rails, sphere.centre, from, to));
+    return faults.get(key)!;
+  };
   const allTurns = spans.slice(1).map((to, i): [Span, Span] => [spans[i], to]);
   const wholeTurns = allTurns.filter(([from, to]) => faultOf(from, to) === null);
   const turns =

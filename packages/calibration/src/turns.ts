@@ -25,17 +25,17 @@ export function turnFault(
   // Between poses that all but touch, even a small jump is no hand's doing.
   const leastJumpRad =
     durationOf(blocks, { first: from.end, end: to.first }) < QUICKEST_TURN_S ? CALM_RAD : CUT_RAD;
-  for (let b = from.end; b < to.first; b++) if (jumpAt(blocks, accelCentre, b) > leastJumpRad) return "gap";
+  for (let b = from.end; b < to.first; b++) if (jumpsAt(blocks, accelCentre, b, leastJumpRad)) return "gap";
   for (const { axis, value } of rails)
     for (let i = lastSampleOf(blocks, from), end = firstSampleOf(blocks, to); i < end; i++)
       if (gyro[3 * i + axis] === value) return "clipped";
   return null;
 }
 
-/** How far gravity moves across one block, if it is calm on both sides. */
-function jumpAt({ accel, count }: Blocks, accelCentre: Numbers, block: number): number {
+/** Whether gravity moves further than this across one block, and is calm on both sides. */
+function jumpsAt({ accel, count }: Blocks, accelCentre: Numbers, block: number, leastRad: number): boolean {
   const upAt = (offset: number): Numbers =>
     subtract(vec3At(accel.mean, clamp(block + offset, 0, count - 1)), accelCentre);
   const turned = (from: number, to: number): number => angleBetween(upAt(from), upAt(to));
-  return turned(-3, -1) < CALM_RAD && turned(1, 3) < CALM_RAD ? turned(-1, 1) : 0;
+  return turned(-1, 1) > leastRad && turned(-3, -1) < CALM_RAD && turned(1, 3) < CALM_RAD;
 }

@@ -16,8 +16,8 @@ export interface LocalBundle {
   saveBytecode: () => void;
 }
 
-export function loadLocalBundle(command: string): LocalBundle {
-  const bytecode = `${import.meta.dirname}/${encodeURIComponent(command)}.${ENGINE}.cache`;
+export function loadLocalBundle(command = ""): LocalBundle {
+  const bytecode = `${import.meta.dirname}/${command.replace(/\W/g, "")}.${ENGINE}.cache`;
   const script = new Script(readFileSync(BUNDLE, "latin1"), {
     filename: BUNDLE,
     cachedData: existsSync(bytecode) ? readFileSync(bytecode) : undefined,

@@ -42,13 +42,18 @@ export async function command(args: string[], repeats = 7) {
   return { seconds: await timed(() => runCommand(args), repeats), peakMb };
 }
 
-/** The command line in this setting, run in `cwd`; undefined if it is not set. */
-export async function peer(setting: string, cwd: string) {
+/** Runs the command line in this setting in `cwd`; undefined if it is not set. */
+export function peer(setting: string, cwd: string) {
   const line = process.env[setting];
-  if (!line) return undefined;
-  const run = () => execSync(line, { cwd, stdio: "ignore" });
-  run();
-  return timed(run, 5);
+  return line ? () => execSync(line, { cwd, stdio: "ignore" }) : undefined;
+}
+
+/** The median of each. They take turns after one round of warm-up, so that the machine's moods meet both alike. */
+export async function inTurns(works: (() => unknown)[], rounds: number) {
+  const seconds = works.map(() => []);
+  for (let round = 0; round <= rounds; round++)
+    for (const [i, work] of works.entries()) seconds[i].push(await timed(work, 1));
+  return seconds.map((all) => median(all.slice(1)));
 }
 
 let bundled = false;

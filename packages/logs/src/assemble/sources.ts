@@ -59,7 +59,8 @@ export function chooseSource<Part>(
       { option },
     );
   if (sources.length > 1) {
-    const message = `Read ${device} ${chosen.name} (${chosen.parts[0].file.name}) of: ${available.join(", ")}. Choose another with --${option}.`;
+    const others = available.filter((name) => name !== chosen.name).join(" or ");
+    const message = `There are ${sources.length} ${device}s, and "${chosen.name}" in ${chosen.parts[0].file.name} was read. For another, give --${option} ${others}.`;
     notes.assume("source", wanted === undefined ? "assumed" : "option", message);
     const unread = sources.some(({ parts }) => chosen.parts.every(({ file }) => file !== parts[0].file));
     if (unread && wanted === undefined) notes.warn(`several-${option}-files`, message);
