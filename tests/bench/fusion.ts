@@ -1,6 +1,6 @@
 /**
  * Measures the figures in docs/fusion.md.
- *   npx tsx tests/bench/fusion.ts [real] [simulated] [speed] [long]
+ *   npx tsx tests/bench/fusion.ts [real] [simulated] [long]
  */
 import { fuse } from "@plumbline/fusion/fuse";
 import { mean, rms } from "@plumbline/geodesy";
@@ -85,14 +85,6 @@ function simulated() {
   }
 }
 
-async function speed() {
-  const { recording } = await realDrive("tokyo");
-  for (const options of [{}, { aids: ["gnss"], forwardOnly: true }]) {
-    const seconds = Math.min(...[0, 1, 2].map(() => cpuSeconds(() => fuse(recording, options))));
-    console.log(`tokyo, warm, ${JSON.stringify(options)}: ${seconds.toFixed(2)} s of CPU`);
-  }
-}
-
 /** Run it alone, since the peak memory is the process's. */
 function long() {
   const { recording, reference } = simulateDrive({
@@ -109,6 +101,6 @@ function long() {
   );
 }
 
-const PARTS = { real, simulated, speed, long };
+const PARTS = { real, simulated, long };
 const asked = process.argv.slice(2);
-for (const part of asked.length > 0 ? asked : ["real", "simulated", "speed"]) await PARTS[part]();
+for (const part of asked.length > 0 ? asked : ["real", "simulated"]) await PARTS[part]();

@@ -6,7 +6,6 @@ import {
   matTransposeVec,
   norm,
   rotationFromVector,
-  scale,
   subtract,
   unit,
   vec3At,

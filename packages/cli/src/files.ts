@@ -36,13 +36,19 @@ export const readLogFile = (path: string): LogFile => ({
 });
 
 /** Takes a byte-order mark and UTF-16 too, as Windows tools write them. */
-export function readJsonFile(path: string): unknown {
+export function readJsonFile(
+  path: string,
+  code = "bad-json",
+  cure = "Check its quotes and commas.",
+): unknown {
   const { bytes } = readLogFile(path);
   const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
   try {
     return JSON.parse(new TextDecoder(encoding).decode(bytes));
   } catch (error) {
-    throw new PlumblineError("bad-json", `${path} is not JSON: ${(error as Error).message}.`, { file: path });
+    throw new PlumblineError(code, `${path} is not JSON (${(error as Error).message}). ${cure}`, {
+      file: path,
+    });
   }
 }
 

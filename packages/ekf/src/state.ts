@@ -12,10 +12,6 @@ export interface NavState {
   extra: Partial<Record<ExtraBlock, number[]>>;
 }
 
-export function cloneState(state: NavState): NavState {
-  return structuredClone(state);
-}
-
 /**
  * Moves the state by an error, which defines every error's sign and frame: position is in metres north, east and
  * down, attitude is a small turn on the navigation side, and the rest add.

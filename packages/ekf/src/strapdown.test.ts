@@ -1,7 +1,6 @@
 import * as geo from "@plumbline/geodesy";
 import { expect, test } from "vitest";
 import {
-  cloneState,
   Filter,
   Layout,
   SensorModel,
@@ -23,7 +22,7 @@ function sampled(durationS, reading) {
 }
 
 function run(start, samples, onStep = (_step, _state) => void [_step, _state]) {
-  const state = cloneState(start);
+  const state = structuredClone(start);
   const strapdown = new Strapdown(samples, wgs84Earth);
   // Steps that end between samples.
   while (strapdown.timeS < samples.timeS.at(-1))

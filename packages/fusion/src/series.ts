@@ -1,4 +1,5 @@
 import type { Geodetic } from "@plumbline/geodesy";
+import { pickRows as pickNumbers } from "@plumbline/logs/assemble/rows";
 import type { GnssSeries } from "@plumbline/logs/recording";
 
 export const positionAt = ({ latRad, lonRad, heightM }: GnssSeries, i: number): Geodetic => ({
@@ -14,12 +15,8 @@ export function indicesWhere(count: number, keep: (index: number) => boolean): n
 }
 
 /** The chosen rows of a series that has `width` numbers a row. */
-export function pick(values: Float64Array, rows: readonly number[], width = 1): Float64Array {
-  const picked = new Float64Array(width * rows.length);
-  for (let i = 0; i < rows.length; i++)
-    for (let k = 0; k < width; k++) picked[width * i + k] = values[width * rows[i] + k];
-  return picked;
-}
+export const pick = (values: Float64Array, rows: readonly number[], width = 1): Float64Array =>
+  pickNumbers(values, width, rows);
 
 function mapSeries<Series extends GnssSeries>(
   series: Series,

@@ -1,5 +1,5 @@
 /** Rotations are matrices named for what they map: `nedFromBody · vBody = vNed`. */
-import { cross, dot, matFromRows, norm, scale, subtract, unit, vec3At } from "./vectors.ts";
+import { cross, dot, norm, scale, unit } from "./vectors.ts";
 import type { Mat3, Numbers, Vec3 } from "./vectors.ts";
 
 /** The turn by `norm(v)` radians about `v`. */
@@ -67,13 +67,6 @@ export function rotationBetween(from: Numbers, to: Numbers): Mat3 {
   if (norm(normal) > 1e-12 * norm(from) * norm(to)) return rotationFromVector(scale(unit(normal), angle));
   const anyNormal = cross(from, Math.abs(from[0]) < Math.abs(from[1]) ? [1, 0, 0] : [0, 1, 0]);
   return rotationFromVector(scale(unit(anyNormal), angle));
-}
-
-/** Removes the rounding that a long chain of products leaves in a rotation. */
-export function orthonormalize(r: Numbers): Mat3 {
-  const z = unit(vec3At(r, 2));
-  const x = unit(subtract(vec3At(r, 0), scale(z, dot(vec3At(r, 0), z))));
-  return matFromRows([x, cross(z, x), z]);
 }
 
 /** The same angle within [-π, π]. */

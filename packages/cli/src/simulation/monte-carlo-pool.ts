@@ -9,6 +9,8 @@ import type { Chunk } from "@plumbline/simulation/monte-carlo/plan";
 
 /** Small enough for a smooth bar and for all threads to end together. */
 const MOST_RUNS_A_CHUNK = 5;
+/** Samples lie outside the heap. Without a limit, it would grow with garbage through a long study. */
+const HEAP = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 256 };
 /** An entry point of the build, beside the bundle that holds this code. */
 const THREAD = new URL("./monte-carlo-thread.js", import.meta.url);
 
@@ -20,7 +22,7 @@ export async function monteCarloInThreads(
   const { runs } = planMonteCarlo(options);
   const workers = Array.from(
     { length: Math.min(threads, runs) },
-    () => new Worker(THREAD, { workerData: options }),
+    () => new Worker(THREAD, { workerData: options, resourceLimits: HEAP }),
   );
   let handedOut = 0;
   let total = NO_RUNS;

@@ -1,6 +1,8 @@
 /** What `upload` prints, and its exit status. */
 import type { Warning } from "@plumbline/contracts/common";
-import type { Batch, BatchReport, Unit } from "@plumbline/contracts/routes/batches";
+import { pickOptions } from "@plumbline/contracts/options";
+import { Batch } from "@plumbline/contracts/routes/batches";
+import type { BatchReport, Unit } from "@plumbline/contracts/routes/batches";
 import { REJECTED_STATUS } from "../calibration-output.ts";
 import { table } from "../output.ts";
 import type { Sent } from "./send.ts";
@@ -43,41 +45,10 @@ function rowsOf(files: Sent[], { units, parameters }: BatchReport): Row[] {
   });
 }
 
-function batchOf(report: BatchReport): Batch {
-  const {
-    id,
-    name,
-    status,
-    progress,
-    total,
-    counts,
-    options,
-    limits,
-    createdAt,
-    finishedAt,
-    outliers,
-    acceptance,
-  } = report;
-  return {
-    id,
-    name,
-    status,
-    progress,
-    total,
-    counts,
-    options,
-    limits,
-    createdAt,
-    finishedAt,
-    outliers,
-    acceptance,
-  };
-}
-
 export const outcomeOf = (files: Sent[], report: BatchReport | null, warnings: Warning[]): Outcome => ({
   format: "plumbline.upload/1",
   logs: report ? rowsOf(files, report) : files,
-  batch: report && batchOf(report),
+  batch: report && pickOptions(Batch, report),
   warnings,
 });
 

@@ -2,7 +2,7 @@ import { rotationFromVector } from "@plumbline/geodesy";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { mersenne } from "pure-rand/generator/mersenne";
 import { expect } from "vitest";
-import { BLOCK_SIZES, cloneState, EXTRA_BLOCKS, Layout, retract, rowsOf } from "../index.ts";
+import { BLOCK_SIZES, EXTRA_BLOCKS, Layout, retract, rowsOf } from "../index.ts";
 import type { Aid, BlockName, NavState } from "../index.ts";
 
 /** Every block there is, so that a Jacobian that omits one fails. */
@@ -34,7 +34,7 @@ export function randomState(seed: number): NavState {
 }
 
 export function perturbed(state: NavState, column: number, delta: number, layout = FULL_LAYOUT) {
-  const moved = cloneState(state);
+  const moved = structuredClone(state);
   const error = new Float64Array(layout.size);
   error[column] = delta;
   retract(moved, layout, error);

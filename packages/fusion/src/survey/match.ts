@@ -96,7 +96,10 @@ const distanceS = ({ originS, delayS }: Clock, other: Clock): number =>
 
 /** The plain clock comes second, unless a logger's stamps speak against the best that the search found. */
 function* withPlain(candidates: Generator<Clock>, plain: Clock, basis: Logs["basis"]): Generator<Clock> {
-  if (basis === "given") return yield plain;
+  if (basis === "given") {
+    yield plain;
+    return;
+  }
   const first = candidates.next();
   if (first.done) yield plain;
   else if (basis !== "logger") yield* [first.value, plain];
