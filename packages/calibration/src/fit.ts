@@ -25,18 +25,20 @@ function scorePoses(
   const model = new SensorModel(parameters);
   const strapdown = new Strapdown(samples, localEarth(gravityMps2));
   const forces = means.map((mean) => model.force(mean));
-  function carriedAngleDeg(i: number): number {
-    const state = roomState(parameters);
-    const untilS = samples.timeS[legs[i].pose.firstSample];
-    strapdown.seek(samples.timeS[legs[i - 1].pose.lastSample]);
-    while (strapdown.timeS < untilS) strapdown.step(state, untilS);
-    return angleBetween(forces[i - 1], matVec(state.nedFromBody, forces[i])) / DEG;
+  const scores: PoseScore[] = [];
+  for (const [i, force] of forces.entries()) {
+    let carriedAngleDeg = null;
+    if (legs[i].fault === null) {
+      const state = roomState(parameters);
+      const untilS = samples.timeS[legs[i].pose.firstSample];
+      strapdown.seek(samples.timeS[legs[i - 1].pose.lastSample]);
+      while (strapdown.timeS < untilS) strapdown.step(state, untilS);
+      carriedAngleDeg = angleBetween(forces[i - 1], matVec(state.nedFromBody, force)) / DEG;
+    }
+    const gravityErrorMg = (norm(force) - gravityMps2) / MILLI_G;
+    scores.push({ up: scale(force, 1 / (norm(force) || 1)), gravityErrorMg, carriedAngleDeg });
   }
-  return forces.map((force, i) => ({
-    up: scale(force, 1 / (norm(force) || 1)),
-    gravityErrorMg: (norm(force) - gravityMps2) / MILLI_G,
-    carriedAngleDeg: legs[i].fault === null ? carriedAngleDeg(i) : null,
-  }));
+  return scores;
 }
 
 /** Before is with no correction at all; turns that were left out are not scored. */

@@ -38,7 +38,8 @@ export function linearize(
 ): Problem {
   const carrier = new Carrier(survey, place, calibrationLayout(active, place), about);
   let nedFromBody = identity();
-  const epochs = legs.map(({ pose, fault }, i): Epoch => {
+  const epochs: Epoch[] = [];
+  for (const [i, { pose, fault }] of legs.entries()) {
     const crossing = fault === null ? carrier.cross(legs[i - 1].pose, pose, nedFromBody) : null;
     const carried = crossing?.nedFromBody ?? nedFromBody;
     // The attitude is linearized about the accelerometer's own level, never about the filter's last answer:
@@ -46,12 +47,12 @@ export function linearize(
     const force = carrier.model.force(pose.accelMps2);
     const levelling = rotationBetween(matVec(carried, force), [0, 0, -1]);
     nedFromBody = matMul(levelling, carried);
-    return {
+    epochs.push({
       pose,
       turn: crossing && { ...crossing, levellingNed: vectorFromRotation(levelling) },
       ...carrier.rest(pose, nedFromBody),
       gravityErrorMps2: norm(force) - place.gravityMps2,
-    };
-  });
+    });
+  }
   return { about, epochs, place };
 }

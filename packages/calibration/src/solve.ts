@@ -49,10 +49,15 @@ export interface Milestone {
   sigmas: ArrayLike<number>;
 }
 
+/** For one kind of measurement, the sum of squared normalized innovations and their number. */
+interface Surprise {
+  sum: number;
+  count: number;
+}
+
 export interface Solution extends Estimate {
   logLikelihood: number;
-  /** For each kind of measurement, the sum of squared normalized innovations and their number. */
-  surprise: Record<"gravity" | "rate" | "stop", { sum: number; count: number }>;
+  surprise: Record<"gravity" | "rate" | "stop", Surprise>;
 }
 
 /** What the levels add to the variances that a pose measured for itself. */
@@ -97,27 +102,8 @@ export function solve(
 
   errors.reset(offsets.accelLag!, levels.accelLagS);
 
-  let logLikelihood = 0;
   const surprise = { gravity: { sum: 0, count: 0 }, rate: { sum: 0, count: 0 }, stop: { sum: 0, count: 0 } };
-  function observe(kind: keyof typeof surprise, rows: Row[], addedVariance: number): void {
-    for (const row of rows) {
-      errors.update(row, addedVariance);
-      const square = errors.innovation ** 2 / errors.innovationVariance;
-      logLikelihood -= (square + Math.log(errors.innovationVariance)) / 2;
-      surprise[kind].sum += square;
-      surprise[kind].count++;
-    }
-  }
-
-  function cross(turn: Turn): void {
-    const added = turnVariances(turn, levels, place.gravityMps2);
-    errors.propagate(turn.transition);
-    observe("stop", turn.stop, added.velocity);
-    for (let axis = 0; axis < 3; axis++) {
-      errors.addVariance(attitude + axis, added.angle);
-      errors.mean[attitude + axis] -= turn.levellingNed[axis];
-    }
-  }
+  let logLikelihood = 0;
 
   /** Heading starts anew at zero, so the Earth's rate points an unknown way again. */
   function restart(): void {
@@ -129,14 +115,45 @@ export function solve(
   }
 
   for (const { pose, turn, gravity, rate } of epochs) {
-    if (turn) cross(turn);
+    if (turn)
+      logLikelihood += cross(errors, turn, turnVariances(turn, levels, place.gravityMps2), surprise.stop);
     else restart();
     const added = poseVariances(pose, levels);
-    observe("gravity", gravity, added.gravity);
-    observe("rate", rate, added.rate);
+    logLikelihood += observe(errors, gravity, added.gravity, surprise.gravity);
+    logLikelihood += observe(errors, rate, added.rate, surprise.rate);
     milestones?.push(milestoneOf(errors, about, pose.lastSample));
   }
   return { ...estimateOf(errors, about), logLikelihood, surprise };
+}
+
+/** Gives the rows' log-likelihood. */
+function observe(errors: ErrorState, rows: Row[], addedVariance: number, surprise: Surprise): number {
+  let logLikelihood = 0;
+  for (const row of rows) {
+    errors.update(row, addedVariance);
+    const square = errors.innovation ** 2 / errors.innovationVariance;
+    logLikelihood -= (square + Math.log(errors.innovationVariance)) / 2;
+    surprise.sum += square;
+    surprise.count++;
+  }
+  return logLikelihood;
+}
+
+/** Gives the log-likelihood of the stop that ends the turn. */
+function cross(
+  errors: ErrorState,
+  turn: Turn,
+  added: ReturnType<typeof turnVariances>,
+  surprise: Surprise,
+): number {
+  const attitude = errors.layout.offsets.attitude!;
+  errors.propagate(turn.transition);
+  const logLikelihood = observe(errors, turn.stop, added.velocity, surprise);
+  for (let axis = 0; axis < 3; axis++) {
+    errors.addVariance(attitude + axis, added.angle);
+    errors.mean[attitude + axis] -= turn.levellingNed[axis];
+  }
+  return logLikelihood;
 }
 
 /** The sensor parameters in a filter whose errors are counted from `about`. */

@@ -39,7 +39,8 @@ export class Random {
     const bits = this.bits();
     const layer = bits & (LAYERS - 1);
     const x = ((bits >> 7) + 0.5) * 2 ** -24 * EDGE[layer];
-    return Math.abs(x) < EDGE[layer + 1] ? x : this.beyondCore(layer, x);
+    // The product keeps the engine from boxing every value for the sake of the rare call.
+    return Math.abs(x) < EDGE[layer + 1] ? x : 1 * this.beyondCore(layer, x);
   }
 
   normalTriple(sigma = 1): [number, number, number] {
