@@ -9,6 +9,7 @@ import { command, inTurns, peer, runCommand, timed, warm } from "./speed/measure
 
 const MOST_GROWTH = 11;
 const ROUNDS = 11;
+const STUDY_ROUNDS = 3;
 const folder = newFolder();
 const row = (...cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
 const heading = (...cells: string[]) =>
@@ -46,7 +47,7 @@ async function peers() {
   await whole("`fuse --aids gnss --forward-only`, whole process", forward, "KF-GINS", kfGins, 2);
   const filter = warm("filter", tokyo);
   compare(
-    `Its filter, warm: ${Math.round(filter.samples / filter.seconds / 1000)},000 samples a second`,
+    `Its filter, warm: ${(filter.samples / filter.seconds / 1e6).toFixed(2)} million samples a second`,
     filter,
     "KF-GINS with no output",
     kfGinsSilent && (await inTurns([kfGinsSilent], 5))[0],
@@ -112,14 +113,30 @@ async function growth() {
 }
 
 async function cores() {
-  const study = (threads: number) =>
-    timed(
-      () => runCommand(["monte-carlo", "--grade", "automotive", "--runs", "1000", "--threads", `${threads}`]),
-      1,
+  const options = { grade: "automotive", runs: 1000 };
+  const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, `${value}`]);
+  const compare = async (where: string, works) => {
+    const [one, two] = await inTurns(works, STUDY_ROUNDS);
+    row(where, time(one), time(two), judged(one / two, one / two >= 1.8));
+  };
+  heading("1,000 `automotive` runs", "One worker", "Two workers", "Gain, at least 1.8 ×");
+  await compare(
+    "`monte-carlo --threads`, whole process",
+    [1, 2].map((threads) => () => runCommand(["monte-carlo", ...flags, "--threads", `${threads}`])),
+  );
+  const backends = [];
+  try {
+    for (const workers of ["1", "2"])
+      backends.push(await startBackend({ PLUMBLINE_LOG_LEVEL: "error", PLUMBLINE_CONCURRENCY: workers }));
+    await compare(
+      "A job on the backend, warm",
+      backends.map(
+        (backend) => async () => backend.result((await backend.submit("monte-carlo", [], options)).id),
+      ),
     );
-  const [one, two] = [await study(1), await study(2)];
-  heading("1,000 Monte-Carlo runs", "One worker", "Two workers", "Gain, at least 1.8 ×");
-  row("`automotive` on `three-axis`", time(one), time(two), judged(one / two, one / two >= 1.8));
+  } finally {
+    for (const backend of backends) await backend.stop();
+  }
 }
 
 const PARTS = { peers, growth, cores };

@@ -6,6 +6,7 @@ import { addTallies, mergeMonteCarlo, NO_RUNS } from "@plumbline/simulation/mont
 import type { Tally } from "@plumbline/simulation/monte-carlo/merge";
 import { planMonteCarlo } from "@plumbline/simulation/monte-carlo/plan";
 import type { Chunk } from "@plumbline/simulation/monte-carlo/plan";
+import { tuneForRepeatedRuns } from "@plumbline/worker/runner/engine";
 
 /** Small enough for a smooth bar and for all threads to end together. */
 const MOST_RUNS_A_CHUNK = 5;
@@ -20,6 +21,7 @@ export async function monteCarloInThreads(
   onProgress: OnProgress,
 ): Promise<MonteCarlo> {
   const { runs } = planMonteCarlo(options);
+  tuneForRepeatedRuns();
   const workers = Array.from(
     { length: Math.min(threads, runs) },
     () => new Worker(THREAD, { workerData: options, resourceLimits: HEAP }),

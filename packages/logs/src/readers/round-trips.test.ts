@@ -142,15 +142,15 @@ describe.each(CASES)(
       );
     });
 
-    test.skipIf(oneBlock)("keeps what comes before a cut", async () => {
-      const recording = await readBytes(bytes.subarray(0, Math.round(0.6 * bytes.length) + 7));
-      expect(codesOf(recording)).toContain("damaged-data");
-      expect(countOf(recording)).toBeGreaterThan(0.4);
-    });
+    if (!oneBlock)
+      test("keeps what comes before a cut", async () => {
+        const recording = await readBytes(bytes.subarray(0, Math.round(0.6 * bytes.length) + 7));
+        expect(codesOf(recording)).toContain("damaged-data");
+        expect(countOf(recording)).toBeGreaterThan(0.4);
+      });
 
-    test.skipIf(oneBlock).each([0, 0xa3, 0xff])(
-      "reads on after a stretch of %i, and invents nothing",
-      async (fill) => {
+    if (!oneBlock)
+      test.each([0, 0xa3, 0xff])("reads on after a stretch of %i, and invents nothing", async (fill) => {
         const from = Math.round(0.55 * bytes.length);
         // SQLite has no check on the bytes inside a page.
         const [start, length] = format === "rosbag2" ? [from - (from % 4096), 4096] : [from, imu ? 700 : 200];
@@ -166,8 +166,7 @@ describe.each(CASES)(
             5e-4,
           ),
         );
-      },
-    );
+      });
 
     test("gives a recording or a typed error for any damage", { timeout: 120_000 }, async () => {
       // Headers and definitions are near the start, so damage goes there more often.

@@ -4,6 +4,7 @@
  */
 import { getPriority, setPriority } from "node:os";
 import { Worker } from "node:worker_threads";
+import { tuneForRepeatedRuns } from "./engine.ts";
 import { OUT_OF_MEMORY_STATUS, SETUP_VARIABLE } from "./protocol.ts";
 import type { Report, RunnerSetup, Task } from "./protocol.ts";
 
@@ -16,6 +17,7 @@ const setup = JSON.parse(process.env[SETUP_VARIABLE]!) as RunnerSetup;
 const limitBytes = setup.memoryMb * 2 ** 20;
 setPriority(Math.min(LOWEST_PRIORITY, getPriority() + setup.niceness));
 
+tuneForRepeatedRuns();
 const thread = new Worker(new URL("./runner-thread.js", import.meta.url), {
   workerData: setup,
   resourceLimits: { maxOldGenerationSizeMb: setup.memoryMb },
