@@ -5,7 +5,7 @@ FROM ${NODE_IMAGE} AS build
 WORKDIR /source
 COPY . .
 RUN npm run build
-# The optional packages are the embedded Postgres, which a container with DATABASE_URL does not need.
+# The optional packages are the bundled Postgres, which a container with DATABASE_URL does not need.
 RUN npm prune --omit=dev --omit=optional --ignore-scripts
 
 FROM ${NODE_IMAGE}

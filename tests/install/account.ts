@@ -22,6 +22,8 @@ function environmentOf(home: string, isSelf: boolean) {
       .PATH!.split(":")
       .filter((folder) => !folder.includes("node_modules"))
       .join(":"),
+    // As on a machine that has only Node.
+    PLUMBLINE_POSTGRES: "bundled",
     npm_config_registry: textOf("npm", "config", "get", "registry"),
     npm_config_prefer_offline: "true",
     npm_config_audit: "false",

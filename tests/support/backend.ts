@@ -6,6 +6,7 @@ import { once } from "node:events";
 import { cpSync, existsSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { tmpdir, userInfo } from "node:os";
 import { join } from "node:path";
+import { findPrograms } from "@plumbline/store/embedded/binaries";
 import { startEmbeddedPostgres } from "@plumbline/store/embedded/postgres";
 import { readMigrations } from "@plumbline/store/migrate";
 import { restClient } from "./rest.ts";
@@ -19,8 +20,10 @@ export const removeFolder = (folder: string) =>
 
 /** A new data folder with an empty Postgres cluster, copied from one that is made once: initdb takes seconds. */
 export async function newDataDir() {
+  const dataDir = newFolder();
+  const { majorVersion } = await findPrograms(dataDir);
   const tag = createHash("sha256")
-    .update(JSON.stringify([userInfo().uid, readMigrations()]))
+    .update(JSON.stringify([userInfo().uid, readMigrations(), majorVersion]))
     .digest("hex");
   const template = join(ROOT, "node_modules/.cache", `plumbline-cluster-${tag.slice(0, 12)}`);
   if (!existsSync(template)) {
@@ -35,7 +38,6 @@ export async function newDataDir() {
     }
     removeFolder(folder);
   }
-  const dataDir = newFolder();
   cpSync(template, dataDir, { recursive: true });
   return dataDir;
 }

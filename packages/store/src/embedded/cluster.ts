@@ -58,7 +58,11 @@ export interface Launched {
 }
 
 /** Runs a program in a process group of its own, so that Ctrl-C reaches us first and we can drain. */
-export function launch(cluster: Cluster, program: keyof Programs, args: string[]): Launched {
+export function launch(
+  cluster: Cluster,
+  program: "initdb" | "postgres" | "pg_ctl",
+  args: string[],
+): Launched {
   const { dataDir, programs, pathForPostgres } = cluster;
   const handedOver = pathForPostgres === dataDir ? [] : [fs.openSync(dataDir, "r")];
   const child = spawn(programs[program], args, {
@@ -77,7 +81,7 @@ export function launch(cluster: Cluster, program: keyof Programs, args: string[]
 
 /** Builds the cluster beside its place, so that a start that is killed leaves none half made. */
 async function initialize(cluster: Cluster, durable: boolean): Promise<void> {
-  const { dataDir, pathForPostgres } = cluster;
+  const { dataDir, programs, pathForPostgres } = cluster;
   for (const name of fs.readdirSync(dataDir))
     if (name.startsWith("postgres-draft-"))
       fs.rmSync(join(dataDir, name), { recursive: true, maxRetries: 5 });
@@ -94,8 +98,9 @@ async function initialize(cluster: Cluster, durable: boolean): Promise<void> {
     "--encoding=UTF8",
     // Sorts by code point on every system, and knows upper and lower case in every script.
     "--locale=C",
-    "--locale-provider=builtin",
-    "--builtin-locale=C.UTF-8",
+    ...(programs.majorVersion >= 17
+      ? ["--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
+      : ["--lc-ctype=C.UTF-8"]),
     ...(durable ? [] : ["--no-sync"]),
   ]);
   const output = await ended;
