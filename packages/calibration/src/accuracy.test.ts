@@ -18,6 +18,7 @@ test.each([
     { grade: "consumer", motion: byHand({ holdS: 0.5, tremorDeg: 0.03 }) },
     "good",
   ],
+  ["three-axis at 1,000 Hz", { grade: "consumer", routine: "three-axis", rate: 1000 }, "good"],
   ["six faces", { grade: "consumer", routine: "six-face" }, "good"],
 ])("σ is honest: %s", (_, scenario, verdict) => {
   const simulate = calibrationSimulator(scenario);

@@ -3,6 +3,8 @@ import { median } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 
 const BLOCK_S = 0.05;
+/** Single samples grow noisier with the rate, and would hide the slow start of a turn. Means of about 10 ms do not. */
+const LEAST_RUNS_A_BLOCK = 5;
 /** A pause is a gap, which may hide a movement, when it exceeds both of these. */
 const GAP_S = 0.1;
 const GAP_INTERVALS = 3.5;
@@ -10,7 +12,7 @@ const GAP_INTERVALS = 3.5;
 export interface TriadBlocks {
   /** x, y, z of each block. */
   mean: Float64Array;
-  /** The variance within each block, summed over the axes. */
+  /** The variance of the short runs of samples within each block, summed over the axes. */
   scatter: Float64Array;
 }
 
@@ -71,15 +73,19 @@ function usualIntervalS(timeS: Float64Array): number {
 function sumUp(xyz: Float64Array, starts: Int32Array, size: number): TriadBlocks {
   const mean = new Float64Array(3 * starts.length);
   const scatter = new Float64Array(starts.length);
+  const run = Math.max(1, Math.floor(size / LEAST_RUNS_A_BLOCK));
   for (let block = 0; block < starts.length; block++)
     for (let axis = 0; axis < 3; axis++) {
       const first = 3 * starts[block] + axis;
       let sum = 0;
       let sumSq = 0;
-      for (let i = first + 3, end = first + 3 * size; i < end; i += 3) {
-        const offset = xyz[i] - xyz[first];
+      for (let i = first, left = size; left > 0;) {
+        const length = left < 2 * run ? left : run;
+        let offset = 0;
+        for (const end = i + 3 * length; i < end; i += 3) offset += xyz[i] - xyz[first];
         sum += offset;
-        sumSq += offset * offset;
+        sumSq += (offset * offset) / length;
+        left -= length;
       }
       mean[3 * block + axis] = xyz[first] + sum / size;
       scatter[block] += Math.max(0, sumSq / size - (sum / size) ** 2);
