@@ -19,6 +19,7 @@ test.each([
     "good",
   ],
   ["three-axis at 1,000 Hz", { grade: "consumer", routine: "three-axis", rate: 1000 }, "good"],
+  ["a noisy gyro", { grade: "consumer", dataSheet: { gyroNoiseDegPerRootHour: 4 } }, "good"],
   ["six faces", { grade: "consumer", routine: "six-face" }, "good"],
 ])("σ is honest: %s", (_, scenario, verdict) => {
   const simulate = calibrationSimulator(scenario);

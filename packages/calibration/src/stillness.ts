@@ -19,6 +19,7 @@ const SLOW_TURN_SHARE = 1 / 40;
 /** What is left of a half-second pose when its edges are trimmed. */
 const SHORTEST_POSE_S = 0.2;
 const DELIBERATE_POSE_S = 1;
+const LONGEST_ONSET_BLOCKS = 4;
 
 interface Signal extends TriadBlocks {
   /** Over each block and its two neighbours. */
@@ -55,7 +56,26 @@ export function findStillness(blocks: Blocks, steps: { accel: number; gyro: numb
     (rateSq[b] <= rateLimit || (steady(b) && rateSq[b] <= STEADY_SHARE ** 2 * turnRateSq));
 
   const spans = runsWhere(whole, candidate).flatMap((span) => quietParts(blocks, [accel, gyro], span));
-  return { spans: withoutPauses(blocks, withoutSlowTurns(gyro, spans, Math.sqrt(turnRateSq))), gyroAtRest };
+  const poses = withoutPauses(blocks, withoutSlowTurns(gyro, spans, Math.sqrt(turnRateSq)));
+  return { spans: withoutOnsets(poses, rateSq, gyro.floor), gyroAtRest };
+}
+
+/**
+ * Noise hides the first of a turn, which would then be missing from its angle. Where turns take some blocks to rise
+ * clear of the noise, they have been under way for about as long before they show.
+ */
+function withoutOnsets(spans: Span[], rateSq: Float64Array, floor: number): Span[] {
+  if (spans.length === 0) return spans;
+  const rise = (from: number, step: number): number => {
+    let taken = 0;
+    while (taken < LONGEST_ONSET_BLOCKS && rateSq[from + step * taken] <= DISTURBED * floor) taken++;
+    return taken;
+  };
+  const margin = Math.floor(median(spans.flatMap(({ first, end }) => [rise(first - 1, -1), rise(end, 1)])));
+  return spans.map(({ first, end }) => {
+    const kept = Math.min(margin, Math.floor((end - first) / 10));
+    return { first: first + kept, end: end - kept };
+  });
 }
 
 /** Cuts a candidate at its bumps and trims the pieces, by its own level of tremor. */
