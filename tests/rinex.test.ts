@@ -4,7 +4,7 @@ import { simulateDrive } from "@plumbline/simulation/drive";
 import { simulateRaw } from "@plumbline/simulation/raw-gnss";
 import { describe, expect, test } from "vitest";
 import { read } from "@plumbline/logs/readers/rinex";
-import { fuzz } from "@plumbline/logs/raw/testing/fuzz";
+import { checkRaw, fuzz } from "@plumbline/logs/testing/fuzz";
 import { rinexNavigation, rinexObservations } from "@plumbline/logs/raw/write-rinex";
 
 const parse = (text) => read({ name: "a.rnx", bytes: Buffer.from(text) });
@@ -203,5 +203,5 @@ test.each([
 );
 
 test.each(Object.entries({ OBS2, OBS3, COMPACT, NAV3 }))("%s survives random damage", (_, text) =>
-  fuzz(text, parse),
+  fuzz(text, async (bytes) => checkRaw((await parse(bytes)).raw)),
 );

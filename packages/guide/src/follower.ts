@@ -88,8 +88,9 @@ export class Follower {
   read(text: string): number[] | undefined {
     const { shape, numbers } = parse(text);
     this.sources.forEach((source, i) => {
-      if (source.gain !== 0 && source.shape === shape)
-        this.sample[i] = source.gain * numbers[source.index] + source.offset;
+      const value = source.gain * numbers[source.index] + source.offset;
+      // Noise on the wire can turn a digit into an exponent.
+      if (source.shape === shape && Number.isFinite(value)) this.sample[i] = value;
     });
     return shape === this.pace ? this.sample : undefined;
   }

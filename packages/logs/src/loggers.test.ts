@@ -2,7 +2,6 @@
 import { DEG } from "@plumbline/geodesy";
 import { describe, expect, test } from "vitest";
 import { inspect } from "./inspect.ts";
-import { fuzz } from "./raw/testing/fuzz.ts";
 import { assumed, expectNear } from "./readers/testing/read.ts";
 import { codes, csv, expectRows, fileOf, G, handLog, read, scaled } from "./testing/logs.ts";
 
@@ -103,6 +102,33 @@ describe("an IMU's columns", () => {
       "",
     );
     expectRows(await read(text, { rate: 100 }), still);
+  });
+
+  test("are not a phone's gravity, though that is called g", async () => {
+    const text = csv(
+      rows.map((row) => [...row.slice(0, 4), ...row.slice(1)]),
+      "time,accX,accY,accZ,gX,gY,gZ,gyrX,gyrY,gyrZ",
+    );
+    expectRows(await read(text), rows);
+  });
+
+  test("are an accelerometer's where each row is another pose", async () => {
+    const poses = series(30, (i) => [
+      Math.sin(i) * Math.cos(7 * i),
+      Math.sin(i) * Math.sin(7 * i),
+      Math.cos(i),
+    ]);
+    const { imu } = await read(csv(poses, ""));
+    expect([imu.accel.fileUnit, imu.gyro]).toEqual(["g", null]);
+  });
+
+  test("may be a compass's, by the file's name or else with a warning", async () => {
+    const text = csv(
+      series(60, (i) => [34.3 + (i % 7), 44.1 - (i % 5), 420.3 + (i % 3), 5000 + 40 * i]),
+      "x,y,z,t",
+    );
+    expect((await read([fileOf(text, "data_mag.txt")])).streams.mag.values[2]).toBe(420.3);
+    expect(codes(await read(text))).toContain("assumed-columns");
   });
 
   test("with gravity come before those without, and Core Motion's are put together", async () => {
@@ -326,38 +352,4 @@ test("heights above sea level are lifted once: phyphox's, GPX's, and ArduPilot's
     '<gpx><trkpt lat="50.78" lon="6.06"><ele>200</ele><time>2024-01-01T00:00:00Z</time></trkpt></gpx>',
   ])
     expect((await read(text)).gnss.heightM[0], text).toBeCloseTo(246.6, 0);
-});
-
-test.each([
-  ["a table of everything", `${NAMES},mx,my,mz,temp,baro,ticks_left,ticks_right,lat,lon,alt,speed,course`],
-  [
-    "SensorLog",
-    [
-      "accelerometerTimestamp_sinceReboot",
-      ...["accelerometerAcceleration", "gyroRotation", "magnetometer"].flatMap((name) =>
-        [..."XYZ"].map((axis) => name + axis),
-      ),
-      "gyroTimestamp_sinceReboot,altimeterPressure,a,locationTimestamp_since1970,locationLatitude,locationLongitude,locationAltitude,locationSpeed,locationCourse",
-    ].join(),
-  ],
-])("%s survives damage, and what is read of it is finite and in order", (_, header) => {
-  const cells = (row) => {
-    const { lat, lon, course } = drive(Math.floor(5 * row[0]));
-    return [...row, 20, -5, 43, 1 + row[0], 100, 99 * row[0], 1 + row[0], lat, lon, 500, 10, course];
-  };
-  const bytes = Buffer.from(csv(handLog({ rate: 20 }).map(cells), header));
-  return fuzz(
-    bytes,
-    async (damaged) => {
-      const recording = await read(damaged);
-      inspect(recording);
-      for (const { timeS, values } of Object.values(recording.streams))
-        expect([values.every(Number.isFinite), !timeS?.some((time, i) => time <= timeS[i - 1])]).toEqual([
-          true,
-          true,
-        ]);
-      return recording;
-    },
-    60,
-  );
 });

@@ -1,6 +1,6 @@
 import { DEG, displaced, matVec, rotationFromEuler, unixFromGpsTime, vec3At } from "@plumbline/geodesy";
 import { readEvents } from "@plumbline/logs/events";
-import { fuzz } from "@plumbline/logs/raw/testing/fuzz";
+import { fuzz } from "@plumbline/logs/testing/fuzz";
 import { readRecording } from "@plumbline/logs/read";
 import { describe, expect, test } from "vitest";
 import { positionAt } from "../series.ts";

@@ -2,7 +2,7 @@
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { TriadPart } from "../parts.ts";
 import { hasSteadyLength } from "../physics/blocks.ts";
-import { chooseTriads, looksLikeGyro } from "../physics/triad-order.ts";
+import { chooseTriads, hasOddSize, looksLikeGyro } from "../physics/triad-order.ts";
 import type { LoggedImu, Recording, SourceChoice } from "../recording.ts";
 import { typicalStep } from "./clock.ts";
 import type { Notes } from "./notes.ts";
@@ -41,11 +41,14 @@ function withSensorsNamed(streams: Samples[], notes: Notes): Samples[] {
     if (!unnamed) return [stream];
     const byName = !open.includes(stream);
     const isGyro = byName ? /gyr/i.test(file.name) : gyros.includes(stream);
-    notes.assume(
-      "columns",
-      "inferred",
-      `${file.name} was taken as the ${isGyro ? "gyro" : "accelerometer"}, by its ${byName ? "name" : "readings"}.`,
-    );
+    const message = `${file.name} was taken as the ${isGyro ? "gyro" : "accelerometer"}, by its ${byName ? "name" : "readings"}.`;
+    const doubtful = !byName && !isGyro && hasOddSize(accel!.xyz);
+    notes.assume("columns", doubtful ? "assumed" : "inferred", message);
+    if (doubtful)
+      notes.warn(
+        "assumed-columns",
+        `${message} Their size is one g in no usual unit. If it is a magnetometer, give --columns, such as mx,my,mz.`,
+      );
     return [isGyro ? asGyro(stream) : stream];
   });
 }

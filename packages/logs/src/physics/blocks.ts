@@ -72,6 +72,12 @@ export function hasSteadyLength(xyz: Float64Array): boolean {
   return quantile(lengths, 0.2) > 0.6 * quantile(lengths, 0.7);
 }
 
+/** As gravity's alone has, however fast it turns from row to row. */
+export function hasOneLength(xyz: Float64Array): boolean {
+  const lengths = sampledLengths(xyz);
+  return quantile(lengths, 0.1) > 0.8 * quantile(lengths, 0.9);
+}
+
 export function isWholeNumbers(xyz: Float64Array): boolean {
   const stride = 3 * Math.ceil(xyz.length / 3 / PROBED_SAMPLES) + 1;
   for (let i = 0; i < xyz.length; i += xyz.length < 3 * PROBED_SAMPLES ? 1 : stride)

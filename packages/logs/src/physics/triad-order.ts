@@ -2,7 +2,15 @@
 import { mean, median } from "@plumbline/geodesy/statistics";
 import { STANDARD_GRAVITY } from "@plumbline/geodesy/units";
 import type { Origin } from "../recording.ts";
-import { blocksOf, distances, isWholeNumbers, unsignedOffset } from "./blocks.ts";
+import {
+  blocksOf,
+  distances,
+  hasOneLength,
+  isWholeNumbers,
+  sampledLengths,
+  unsignedOffset,
+  USUAL_STEP_S,
+} from "./blocks.ts";
 import type { Blocks } from "./blocks.ts";
 import { fitTurning } from "./turning.ts";
 
@@ -30,6 +38,10 @@ export function oddSizeCost(size: number, counts: boolean, stepS: number): numbe
   return Math.min(ODD_SIZE_COST, (miss / SIZE_SPREAD) ** 2 / 2);
 }
 
+/** Counts may have any size. */
+export const hasOddSize = (xyz: Float64Array): boolean =>
+  !isWholeNumbers(xyz) && oddSizeCost(median(sampledLengths(xyz)), false, USUAL_STEP_S) > CLEAR_MARGIN;
+
 /** Low for a triad whose length is steady, and is one g in a usual unit. */
 function unlikeGravity(xyz: Float64Array, blocks: Blocks): number {
   const counts = isWholeNumbers(xyz);
@@ -43,7 +55,7 @@ function unlikeGravity(xyz: Float64Array, blocks: Blocks): number {
 
 /** For a file's only triad: a gyro's length is mostly its turns or its noise, an accelerometer's mostly gravity. */
 export function looksLikeGyro(xyz: Float64Array): boolean {
-  return unlikeGravity(xyz, blocksOf(xyz, NaN)) > ODD_SIZE_COST - 2;
+  return !hasOneLength(xyz) && unlikeGravity(xyz, blocksOf(xyz, NaN)) > ODD_SIZE_COST - 2;
 }
 
 /** Of equal choices, the accelerometer comes first. */

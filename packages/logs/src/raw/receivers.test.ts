@@ -3,7 +3,7 @@ import { LIGHT_SPEED_MPS, SIGNAL } from "@plumbline/gnss/signals";
 import { describe, expect, test } from "vitest";
 import { read as readUbx } from "../readers/ubx.ts";
 import { AndroidRaw } from "./android-raw.ts";
-import { fuzz } from "./testing/fuzz.ts";
+import { checkRaw, fuzz } from "../testing/fuzz.ts";
 import { UbxRaw } from "./ubx-raw.ts";
 
 function frame(id, payload) {
@@ -119,7 +119,7 @@ describe("UBX", () => {
         const view = (part) => new DataView(part.buffer, part.byteOffset, part.length);
         for (let at = 0; at < 4 * 48; at += 48) raw.addNavigationMessage(view(bytes.subarray(at, at + 48)));
         raw.addMeasurements(view(bytes.subarray(4 * 48)));
-        return { raw: raw.finish() };
+        checkRaw(raw.finish());
       },
       400,
     ));
@@ -200,7 +200,7 @@ describe("Android", () => {
         const raw = new AndroidRaw();
         for (const line of bytes.toString().split("\n"))
           raw.add((column) => line.split(",")[Object.keys(ROW).indexOf(column)]);
-        return { raw: raw.finish() };
+        checkRaw(raw.finish());
       },
       400,
     ));

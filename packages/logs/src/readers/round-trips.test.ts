@@ -1,10 +1,9 @@
 /** One small log in every binary and receiver format: whole, cut, with a corrupt stretch, and fuzzed. */
 import { gzipSync } from "node:zlib";
-import { PlumblineError } from "@plumbline/contracts/errors";
 import { DEG } from "@plumbline/geodesy";
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { hasProgram } from "../../../../tests/support/needs.ts";
+import { fuzz, readSoundly } from "../testing/fuzz.ts";
 import { writeDataFlash, writeDataFlashText, writeUlog } from "./testing/autopilots.ts";
 import { GPS_WEEK, secondsOfWeek, SMALL_LOG } from "./testing/log.ts";
 import { codesOf, expectNear, readBytes } from "./testing/read.ts";
@@ -13,7 +12,6 @@ import { COMPRESS, messagesOf, writeBag, writeDb3, writeMcap } from "./testing/r
 
 const { samples, fixes } = SMALL_LOG;
 const messages = messagesOf(SMALL_LOG);
-const FUZZ_RUNS = Number(process.env.FUZZ_RUNS ?? 25);
 const CASES = [
   { name: "DataFlash", format: "dataflash", write: () => writeDataFlash(SMALL_LOG), velocity: true },
   {
@@ -168,40 +166,6 @@ describe.each(CASES)(
         );
       });
 
-    test("gives a recording or a typed error for any damage", { timeout: 120_000 }, async () => {
-      // Headers and definitions are near the start, so damage goes there more often.
-      const place = fc.oneof(fc.nat(Math.min(bytes.length, 6000)), fc.nat(bytes.length));
-      const edit = fc.tuple(
-        place,
-        fc.nat(12),
-        fc.oneof(fc.uint8Array({ maxLength: 12 }), fc.constant(new Uint8Array(8).fill(255))),
-        fc.boolean(),
-      );
-      const property = fc.asyncProperty(
-        fc.array(edit, { maxLength: 8 }),
-        fc.option(place, { freq: 2 }),
-        async (edits, cut) => {
-          let damaged = bytes;
-          for (const [at, removed, added, inPlace] of edits)
-            damaged = Buffer.concat([
-              damaged.subarray(0, at),
-              added,
-              damaged.subarray(at + (inPlace ? added.length : removed)),
-            ]);
-          const result = await readBytes(damaged.subarray(0, cut ?? undefined)).catch((error) => {
-            if (!(error instanceof PlumblineError)) throw error;
-          });
-          const series = [
-            result?.imu?.timeS,
-            result?.imu?.accel?.xyz,
-            result?.imu?.gyro?.xyz,
-            result?.gnss?.timeS,
-            result?.gnss?.heightM,
-          ];
-          expect(series.every((values) => values?.every(Number.isFinite) ?? true)).toBe(true);
-        },
-      );
-      await fc.assert(property, { seed: 5, numRuns: FUZZ_RUNS, unbiased: true });
-    });
+    test("gives a recording or a typed error for any damage", () => fuzz(bytes, readSoundly(), 25));
   },
 );

@@ -1,10 +1,9 @@
 import { gzipSync } from "node:zlib";
-import { PlumblineError } from "@plumbline/contracts/errors";
 import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { requireImu } from "../imu.ts";
-import { inspect } from "../inspect.ts";
-import { codes, csv, DEG, expectRows, fileOf, read, seeded } from "../testing/logs.ts";
+import { fuzz, readSoundly } from "../testing/fuzz.ts";
+import { codes, csv, DEG, expectRows, fileOf, read } from "../testing/logs.ts";
 import * as written from "../testing/table-formats.ts";
 
 const { rows, counts, serial, phyphox, sensorLogger, START_S } = written;
@@ -94,25 +93,6 @@ test("an accelerometer without gravity is refused for that reason", async () => 
 
 describe("damaged files give a sound recording or a typed error", () => {
   const short = (text) => text.slice(0, 6000);
-  const SCRAPS = [
-    "\n",
-    "\r",
-    ",",
-    ";",
-    " ",
-    '"',
-    "-",
-    ".",
-    ":",
-    "e9",
-    "e999",
-    "NaN",
-    "\0",
-    "#",
-    "99999999999",
-    "\xff\xfe",
-    "(",
-  ];
   test.each(
     Object.entries({
       table: short(csv(rows)),
@@ -134,37 +114,5 @@ describe("damaged files give a sound recording or a typed error", () => {
       gzip: gzipSync(short(csv(rows))),
       zip: zipped({ a: short(csv(rows)) }),
     }),
-  )("%s", async (_, content) => {
-    const { uniform } = seeded(content.length);
-    const below = (limit) => Math.floor(limit * uniform());
-    for (let run = 0; run < +(process.env.PLUMBLINE_FUZZ_RUNS ?? 60); run++) {
-      let bytes = Buffer.from(content);
-      if (run % 3 === 0) bytes = bytes.subarray(0, below(bytes.length) >> below(5));
-      for (let edits = 1 + below(run % 5 ? 6 : 100); edits > 0; edits--) {
-        const at = below(bytes.length) >> below(6);
-        const scrap = below(3) ? Buffer.from(SCRAPS[below(SCRAPS.length)], "latin1") : Buffer.of(below(256));
-        bytes = Buffer.concat([
-          bytes.subarray(0, at),
-          scrap,
-          bytes.subarray(at + (below(4) ? scrap.length : below(200))),
-        ]);
-      }
-      const recording = await read(bytes, run % 2 ? { rate: 100 } : {}).catch((error) => {
-        if (!(error instanceof PlumblineError)) throw error;
-      });
-      if (!recording) continue;
-      const { imu, gnss } = recording;
-      for (const timeS of [imu?.timeS, gnss?.timeS])
-        expect(timeS?.every((time, i) => i === 0 || time > timeS[i - 1]) ?? true).toBe(true);
-      for (const values of [imu?.timeS, imu?.accel?.xyz, imu?.gyro?.xyz, gnss?.latRad, gnss?.heightM])
-        expect(values?.every(Number.isFinite) ?? true).toBe(true);
-      const notFinite = [];
-      JSON.stringify(
-        inspect(recording),
-        (key, value) =>
-          (typeof value === "number" && !Number.isFinite(value) && notFinite.push(key)) || value,
-      );
-      expect(notFinite).toEqual([]);
-    }
-  });
+  )("%s", (_, content) => fuzz(content, readSoundly("log.csv"), 60));
 });

@@ -2,8 +2,8 @@
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { ReadOptions } from "@plumbline/contracts/reading";
 import { mean, rms } from "@plumbline/geodesy/statistics";
-import { hasSteadyLength, USUAL_STEP_S } from "../physics/blocks.ts";
-import { looksLikeGyro, oddSizeCost } from "../physics/triad-order.ts";
+import { hasOneLength, hasSteadyLength, USUAL_STEP_S } from "../physics/blocks.ts";
+import { hasOddSize, looksLikeGyro, oddSizeCost } from "../physics/triad-order.ts";
 import type { Assumption } from "../recording.ts";
 import { findFixColumns, isFixField } from "./fix-columns.ts";
 import { sampledSteps, sampledValues } from "./table.ts";
@@ -99,8 +99,18 @@ function partnerAmong(
   return [{ ...partner, sensor }];
 }
 
+/** Beside a gyro of another name, `gx, gy, gz` may be a phone's gravity. */
+function isGravity(triad: TriadColumns, all: TriadColumns[]): boolean {
+  if (!/^g[xyz]$/.test(triad.columns[0].name) || triad.units.some(Boolean)) return false;
+  if (!all.some((other) => other !== triad && other.sensor === "gyro")) return false;
+  const xyz = sampledTriad(triad.columns);
+  return hasOneLength(xyz) && !hasOddSize(xyz);
+}
+
 export function namedImu(table: Table, options: ReadOptions, assumptions: Assumption[]): ImuColumns | null {
-  const found = findTriads(table.columns);
+  const triadsByName = findTriads(table.columns);
+  const gravity = triadsByName.find((triad) => isGravity(triad, triadsByName));
+  const found = triadsByName.filter((triad) => triad !== gravity);
   const [named, odd] = [found.filter(({ sensor }) => sensor), found.filter(({ sensor }) => !sensor)];
   // Phones log an accelerometer with gravity and one without, under any names.
   const isWeightless = ({ sensor, columns }: TriadColumns): number =>
@@ -116,7 +126,7 @@ export function namedImu(table: Table, options: ReadOptions, assumptions: Assump
           ...lacking.flatMap((sensor) => partnerAmong(odd, sensor, assumptions)),
         ];
   if (triads.length === 0) return null;
-  return withClocks(table, triads, options);
+  return { ...withClocks(table, triads, options), ...(gravity && { gravity: gravity.columns }) };
 }
 
 /** How much a column varies beside its size. A temperature hardly does. */

@@ -147,7 +147,10 @@ export function openTable(file: LogFile, dateOrder: DateOrders): Table | null {
     file,
     separator,
     columns,
-    leastCells: commonest(rows.map((row) => row.findLastIndex((cell) => cell !== "") + 1)),
+    leastCells: Math.min(
+      columns.length,
+      commonest(rows.map((row) => row.findLastIndex((cell) => cell !== "") + 1)),
+    ),
     preamble: above.map(({ text }) => text),
     header: header?.text ?? null,
     start: { offset: above[linesAbove - 1]?.next ?? 0, line: linesAbove + 1 },

@@ -96,8 +96,8 @@ function candidatesOf(kind: StreamKind, table: Table, columns: Column[]): Stream
 function byFileName({ file }: Table, numeric: Column[]): StreamColumns[] {
   const kind = STREAM_KINDS.find((one) => STREAM_SPECS[one].fileNames.test(stemOf(file)));
   if (!kind || file.role || /acc|gyr/.test(stemOf(file))) return [];
-  const timed = numeric.length === widthOf(kind) + 1 && runsOneWay(numeric[0]);
-  const columns = numeric.slice(timed ? 1 : 0);
+  const time = numeric.length === widthOf(kind) + 1 && [numeric[0], numeric.at(-1)!].find(runsOneWay);
+  const columns = numeric.filter((column) => column !== time);
   const unnamed = columns.every(({ name }) => /^([xyz]|values?|data|)$/.test(name));
   columns.sort((a, b) => a.name.localeCompare(b.name));
   return columns.length === widthOf(kind) && unnamed ? [{ kind, columns, unit: columns[0].unit }] : [];

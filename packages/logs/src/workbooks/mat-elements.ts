@@ -15,7 +15,7 @@ export interface MatArray {
 
 const HEADER_BYTES = 128;
 const [MATRIX, COMPRESSED] = [14, 15];
-const CLASSES = { struct: 2, firstNumeric: 6, lastNumeric: 15 };
+const CLASSES = { cell: 1, struct: 2, text: 4, firstNumeric: 6, lastNumeric: 15 };
 const DEEPEST_NESTING = 6;
 const { int8, uint8, int16, uint16, int32, uint32, float32, float64, int64, uint64 } = SCALARS;
 const NUMBERS: Partial<Record<number, Scalar>> = {
@@ -51,8 +51,19 @@ function* elementsOf(bytes: Uint8Array): Generator<Element, undefined> {
   }
 }
 
+/** Empty unless the element is a text of one word, in 8 or 16 bits a letter. */
+function wordIn(element?: Element): string {
+  const parts = elementsOf(element?.data ?? new Uint8Array());
+  const [flags, , , letters] = [0, 1, 2, 3].map(() => parts.next().value);
+  if (flags?.data[0] !== CLASSES.text || !letters) return "";
+  const word = String.fromCharCode(...letters.data.subarray(0, 128).filter(Boolean));
+  return /^\w+$/.test(word) ? word : "";
+}
+
 export class MatFile {
   readonly arrays: MatArray[] = [];
+  /** The cell arrays that hold only words. */
+  readonly wordLists = new Map<string, string[]>();
   damaged = 0;
 
   constructor(bytes: Uint8Array, fileName: string, budget: ExpansionBudget) {
@@ -84,6 +95,12 @@ export class MatFile {
     const [rows, columns] = [0, 4].map((at) => viewOf(shape.data).getInt32(at, true));
     const name = path || textAt(label.data, 0, Math.min(63, label.data.length));
     const kind = flags.data[0];
+    if (kind === CLASSES.cell && rows * columns <= LIMITS.tableColumns) {
+      const words = Array.from({ length: rows * columns }, (_, i) =>
+        wordIn(i === 0 ? first : elements.next().value),
+      );
+      if (words.every(Boolean)) this.wordLists.set(name, words);
+    }
     if (kind === CLASSES.struct && rows * columns === 1 && depth < DEEPEST_NESTING) {
       const [length, names] = [first.data[0], elements.next().value?.data ?? first.data];
       let at = 0;
@@ -100,11 +117,6 @@ export class MatFile {
     const view = viewOf(first.data);
     const at = (row: number, column: number): number =>
       scalar.read(view, (column * rows + row) * scalar.bytes);
-    // Samples run along the longer side.
-    this.arrays.push(
-      rows >= columns
-        ? { name, rows, columns, at }
-        : { name, rows: columns, columns: rows, at: (row, column) => at(column, row) },
-    );
+    this.arrays.push({ name, rows, columns, at });
   }
 }

@@ -9,6 +9,7 @@ import type { LogFile } from "../recording.ts";
 import { quoted, textOf } from "./csv.ts";
 import { MatFile } from "./mat-elements.ts";
 import type { MatArray } from "./mat-elements.ts";
+import { missionPlannerLog } from "./mission-planner.ts";
 
 const LEAST_ROWS = 5;
 const RATE = /(^|\.)(fs|freq(uency)?|(sampl(e|ing)_?)?(rate|freq)|hz)$/i;
@@ -17,6 +18,12 @@ const POSITION = /(^|[._])(lla|llh|latlon\w*)$/i;
 
 const ownName = ({ name }: MatArray): string => name.replace(/.*\./, "");
 const structOf = ({ name }: MatArray): string => name.replace(/\.?[^.]*$/, "");
+
+/** Samples run along the longer side. */
+const upright = (array: MatArray): MatArray =>
+  array.rows >= array.columns
+    ? array
+    : { ...array, rows: array.columns, columns: array.rows, at: (row, column) => array.at(column, row) };
 
 /** Empty where the variable's name says nothing of its columns. */
 function headingsOf(array: MatArray): string[] {
@@ -60,7 +67,11 @@ export function unmat(file: LogFile, budget: ExpansionBudget): Unpacked {
       "unknown-format",
       "is a MATLAB file of version 7.3, or a big-endian one. Save it again with save(..., '-v7').",
     );
-  const { arrays, damaged } = new MatFile(file.bytes, file.name, budget);
+  const mat = new MatFile(file.bytes, file.name, budget);
+  const warnings = damageWarnings(file, mat.damaged, "variable");
+  const log = missionPlannerLog(mat);
+  if (log) return { files: [{ ...file, bytes: textOf(file.name, log, budget) }], warnings };
+  const arrays = mat.arrays.map(upright);
   const tables = tablesOf(arrays);
   if (tables.length === 0)
     throw refuse(
@@ -85,5 +96,5 @@ export function unmat(file: LogFile, budget: ExpansionBudget): Unpacked {
       bytes: textOf(name, linesOf(table, rate ? [`# Fs = ${rate.at(0, 0)}`] : []), budget),
     };
   });
-  return { files, warnings: damageWarnings(file, damaged, "variable") };
+  return { files, warnings };
 }

@@ -11,13 +11,15 @@ import { quoted, textOf } from "./csv.ts";
 
 /** What the library takes for a cell of the rectangle that a sheet's addresses span, filled or not. */
 const BYTES_IN_A_CELL = 32;
+const ADDRESS = /(?<!xmlns:)\br\s*=\s*(?:(["'])([A-Z]{0,3})(\d{1,7})\1|["'])/g;
 
+/** The library takes anything for an address, such as A1e9, so one that the standard does not allow spans all. */
 function cellsSpanned({ name, bytes }: LogFile): number {
   checkLimit(name, "recordBytes", bytes.length);
+  const xml = asBuffer(bytes).toString("latin1");
+  if (!xml.includes("sheetData")) return 0;
   let [rows, columns] = [0, 1];
-  for (const [, letters, digits] of asBuffer(bytes)
-    .toString("latin1")
-    .matchAll(/(?:\br\s*=\s*["']|:)([A-Z]*)(\d+)["']/g)) {
+  for (const [, , letters = "", digits = "Infinity"] of xml.matchAll(ADDRESS)) {
     rows = Math.max(rows, +digits);
     columns = Math.max(
       columns,
