@@ -76,10 +76,14 @@ export class Transport {
     }
   }
 
+  protected fetch(url: string, init: RequestInit): Promise<Response> {
+    return fetch(url, init);
+  }
+
   #send(method: string, path: string, { query = {}, json, body, signal }: RequestOptions): Promise<Response> {
     const type = json === undefined ? "application/octet-stream" : "application/json";
     const content = json === undefined ? body : JSON.stringify(json);
-    return fetch(this.#server + path + queryText(query), {
+    return this.fetch(this.#server + path + queryText(query), {
       method,
       headers: { authorization: this.#authorization, ...(content !== undefined && { "content-type": type }) },
       body: content as BodyInit | undefined,

@@ -8,6 +8,7 @@ import { acceptanceOf, commonestCounts } from "@plumbline/fleet/acceptance";
 import type { Calibrations } from "./calibrations.ts";
 import { memory, sharedLookup } from "./lookups.ts";
 import type { Pool } from "./pool.ts";
+import { FIRST_AS_LIST } from "./sql.ts";
 
 /** The latest batch with limits that holds a calibration's job. All null where there is none. */
 interface Judge {
@@ -60,7 +61,7 @@ export class Acceptances {
     const { rows } = await this.pool.query<Entry & { serial: string; failed: boolean }>(
       `SELECT device.serial, entry.id, device.revision, judge.*, ${FAILED_SINCE} AS failed
        FROM devices device LEFT JOIN calibrations entry ON entry.id = device."calibrationId" ${JUDGE_OF_ENTRY}
-       WHERE device.serial = ANY($1)`,
+       WHERE device.serial = ANY(${FIRST_AS_LIST})`,
       [serials],
     );
     const standings = rows.map(async (row): Promise<[string, Standing]> => {

@@ -4,11 +4,13 @@
  */
 import type { JobError } from "@plumbline/contracts/routes/jobs";
 import { SOFTWARE_VERSION } from "@plumbline/contracts/version";
-import { adoptBlob } from "./adoption.ts";
+import { adoptBlob } from "./blobs.ts";
 import type { StagedBlob } from "./blobs.ts";
-import { addCalibration, digestOf } from "./calibrations.ts";
+import { addCalibration } from "./calibrations.ts";
 import type { NewCalibration } from "./calibrations.ts";
-import type { Database, Transaction } from "./database.ts";
+import { inTransaction } from "./database.ts";
+import type { Database } from "./database.ts";
+import type { StoredDocument } from "./documents.ts";
 import type { Job, Prisma } from "./generated/client.ts";
 import { holdDevices, refreshDevice } from "./history.ts";
 import { cancelJobs, UNFINISHED } from "./jobs.ts";
@@ -17,13 +19,14 @@ import type { NewLog } from "./logs.ts";
 import type { Pool } from "./pool.ts";
 import { LANES } from "./queue.ts";
 import type { JobQueue, QueueEntry, Ticket } from "./queue.ts";
+import { UNFLUSHED } from "./sql.ts";
+import type { Sql } from "./sql.ts";
 
 export type Attempt = Job;
 
 export interface Findings {
   format: string;
-  /** JSON. */
-  document: string;
+  document: StoredDocument;
   /** The date that an inspection found in its log. */
   recordedAt?: Date;
 }
@@ -53,17 +56,18 @@ const heldBy = ({ id, attempts }: Ticket): Prisma.JobWhereInput => ({ id, attemp
 
 /** Ends the job and stores its result, if it is still in this state. */
 async function storeResult(
-  transaction: Transaction,
+  transaction: Sql,
   { id, attempts, status }: Pick<Job, "id" | "attempts" | "status">,
   { format, document, recordedAt }: Findings,
 ): Promise<boolean> {
-  const { verdict = null, brief = null, fusionVerdict = null } = digestOf(format, document);
+  const { text, brief, fusionVerdict = null } = document;
   const count = await transaction.$executeRaw`
     WITH ended AS (UPDATE jobs SET status = 'succeeded', progress = 1, "leaseUntil" = NULL, "retryAt" = NULL,
         "startedAt" = coalesce("startedAt", now()), "finishedAt" = now()
       WHERE id = ${id} AND attempts = ${attempts} AND status = ${status}::"JobStatus" RETURNING id)
     INSERT INTO results ("jobId", format, "softwareVersion", document, verdict, brief, "fusionVerdict")
-    SELECT id, ${format}, ${SOFTWARE_VERSION}, ${document}, ${verdict}::"Verdict", ${brief}, ${fusionVerdict} FROM ended`;
+    SELECT id, ${format}, ${SOFTWARE_VERSION}, ${text}, ${brief?.verdict ?? null}::"Verdict",
+      ${brief ? JSON.stringify(brief) : null}, ${fusionVerdict} FROM ended`;
   if (count === 1 && recordedAt)
     await transaction.$executeRaw`UPDATE logs SET "recordedAt" = ${recordedAt} WHERE "inspectionJobId" = ${id}`;
   return count === 1;
@@ -71,7 +75,7 @@ async function storeResult(
 
 /** Gives the jobs that follow from it, or undefined if the job is no longer this attempt's. */
 async function storeOutcome(
-  transaction: Transaction,
+  transaction: Sql,
   attempt: Attempt,
   outcome: Outcome,
 ): Promise<QueueEntry[] | undefined> {
@@ -87,20 +91,19 @@ async function storeOutcome(
   for (const [name, blob] of Object.entries(artifacts)) await adoptBlob(transaction, blob, { jobId, name });
   for (const calibration of calibrations) await addCalibration(transaction, calibration);
   if (mismatch)
-    await transaction.jobDevice.updateMany({
-      where: { serial: mismatch.serial, jobId },
-      data: { contradicted: mismatch.calibrationId, contradiction: mismatch.message },
-    });
+    await transaction.$executeRaw`
+      UPDATE job_devices SET contradicted = ${mismatch.calibrationId}, contradiction = ${mismatch.message}
+      WHERE serial = ${mismatch.serial} AND "jobId" = ${jobId}`;
   for (const serial of serials) await refreshDevice(transaction, serial);
   if (logs.length === 0) return [];
 
   const saved = [];
   for (const log of logs) saved.push(await saveLog(transaction, log));
   const document = JSON.stringify({
-    ...JSON.parse(outcome.document),
+    ...JSON.parse(outcome.document.text),
     logIds: saved.map(({ log }) => log.id),
   });
-  await transaction.result.updateMany({ where: { jobId }, data: { document } });
+  await transaction.$executeRaw`UPDATE results SET document = ${document} WHERE "jobId" = ${jobId}`;
   return saved.flatMap(({ jobs }) => jobs);
 }
 
@@ -113,12 +116,12 @@ export class Attempts {
     private readonly queue: JobQueue,
   ) {}
 
-  /** Undefined if the ticket is stale or early. */
+  /** Undefined if the ticket is stale or early. If a crash undoes the claim, the job is merely started again. */
   async claim({ id, attempts }: Ticket, leaseS: number): Promise<Attempt | undefined> {
     const { rows } = await this.pool.query<Job>(
       `UPDATE jobs job SET status = 'running', attempts = attempts + 1, "retryAt" = NULL,
          "leaseUntil" = now() + make_interval(secs => $3), "startedAt" = coalesce("startedAt", now())
-       WHERE id = $1 AND attempts = $2 AND ${IS_DUE} RETURNING *`,
+       WHERE id = $1 AND attempts = $2 AND ${IS_DUE} RETURNING *, ${UNFLUSHED}`,
       [id, attempts, leaseS],
     );
     const attempt = rows.at(0);
@@ -134,7 +137,7 @@ export class Attempts {
   async heartbeat({ id, attempts }: Attempt, progress: number, leaseS: number): Promise<boolean> {
     const { rowCount } = await this.pool.query(
       `UPDATE jobs SET progress = greatest(progress, $3), "leaseUntil" = now() + make_interval(secs => $4)
-       WHERE id = $1 AND attempts = $2 AND status = 'running'`,
+       WHERE id = $1 AND attempts = $2 AND status = 'running' RETURNING ${UNFLUSHED}`,
       [id, attempts, progress, leaseS],
     );
     return rowCount === 1;
@@ -151,7 +154,7 @@ export class Attempts {
 
   /** Stores the whole outcome or none of it. False if the job is no longer this attempt's. */
   async succeed(attempt: Attempt, outcome: Outcome): Promise<boolean> {
-    const followUps = await this.db.$transaction((transaction) =>
+    const followUps = await inTransaction(this.pool, (transaction) =>
       storeOutcome(transaction, attempt, outcome),
     );
     if (!followUps) return false;

@@ -1,21 +1,18 @@
 /** Files of any size, streamed in and out as compressed chunks. Plain pg: Prisma would take thrice the memory. */
 import { createHash, randomUUID } from "node:crypto";
-import { promisify } from "node:util";
-import { brotliCompress, brotliDecompress, constants } from "node:zlib";
+import pg from "pg";
 import { InterruptedError } from "./faults.ts";
+import { CHUNK_BYTES, pack, unpack } from "./packing.ts";
 import type { Pool } from "./pool.ts";
+import { bytesOf, UNFLUSHED } from "./sql.ts";
+import type { Sql } from "./sql.ts";
 
-const CHUNK_BYTES = 2 ** 20;
 const FOREIGN_KEY_VIOLATION = "23503";
+const EXPIRY = "now() + make_interval(secs => $2)";
 
-/** The quickest setting. The next takes 60 % longer, for files that are 13 % smaller. */
-const compress = (chunk: Uint8Array): Promise<Buffer> =>
-  promisify(brotliCompress)(chunk, {
-    chunkSize: chunk.length + 1024,
-    params: { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 16 },
-  });
-const expand = (chunk: Buffer): Promise<Buffer> =>
-  promisify(brotliDecompress)(chunk, { chunkSize: CHUNK_BYTES + 1 });
+/** The first chunk brings the blob's row, even if it has no data. The adoption's commit waits for the disk, for all. */
+const ADD_CHUNK = `WITH blob AS (INSERT INTO blobs (id, "expiresAt") SELECT $1, ${EXPIRY} WHERE $3 = 0)
+  INSERT INTO chunks ("blobId", index, data) SELECT $1, $3, $4 WHERE $4::bytea IS NOT NULL RETURNING ${UNFLUSHED}`;
 
 export type Content = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
 
@@ -31,9 +28,13 @@ export interface StagedBlob extends StoredBlob {
   sha256: string;
 }
 
+/** Fresh buffers of this size soon set off a full collection, so a few are kept. */
+const spareChunks: Buffer[] = [];
+const MOST_SPARE_CHUNKS = 8;
+
 /** Yields one buffer again and again: use it up before asking for the next. */
 async function* inChunks(content: Content): AsyncGenerator<Buffer> {
-  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  const chunk = spareChunks.pop() ?? Buffer.allocUnsafe(CHUNK_BYTES);
   let filled = 0;
   for await (const piece of content) {
     let rest = typeof piece === "string" ? Buffer.from(piece) : piece;
@@ -46,6 +47,7 @@ async function* inChunks(content: Content): AsyncGenerator<Buffer> {
     }
   }
   if (filled > 0) yield chunk.subarray(0, filled);
+  if (spareChunks.length < MOST_SPARE_CHUNKS) spareChunks.push(chunk);
 }
 
 export class Blobs {
@@ -54,18 +56,16 @@ export class Blobs {
   /** If this process dies before the blob is adopted, the blob is removed `leaseS` later. */
   async stage(content: Content, leaseS: number): Promise<StagedBlob> {
     const id = randomUUID();
-    const expiry = "now() + make_interval(secs => $2)";
-    await this.pool.query(`INSERT INTO blobs (id, "expiresAt") VALUES ($1, ${expiry})`, [id, leaseS]);
     const renew = (): void =>
       void this.pool
-        .query(`UPDATE blobs SET "expiresAt" = ${expiry} WHERE id = $1 AND "expiresAt" IS NOT NULL`, [
+        .query(`UPDATE blobs SET "expiresAt" = ${EXPIRY} WHERE id = $1 AND "expiresAt" IS NOT NULL`, [
           id,
           leaseS,
         ])
         .catch(() => {});
     const renewal = setInterval(renew, (1000 * leaseS) / 4);
     try {
-      return await this.fill(id, content);
+      return await this.fill(id, content, leaseS);
     } catch (error) {
       await this.discard(id);
       const expired = (error as { code?: string }).code === FOREIGN_KEY_VIOLATION;
@@ -75,21 +75,26 @@ export class Blobs {
     }
   }
 
-  private async fill(id: string, content: Content): Promise<StagedBlob> {
+  private async fill(id: string, content: Content, leaseS: number): Promise<StagedBlob> {
     const hash = createHash("sha256");
     let bytes = 0;
     let chunks = 0;
     // One chunk travels to Postgres while the next is received and compressed.
     let inFlight: Promise<unknown> = Promise.resolve();
-    for await (const chunk of inChunks(content)) {
-      hash.update(chunk);
-      bytes += chunk.length;
-      const row = [id, chunks++, await compress(chunk)];
-      await inFlight;
-      inFlight = this.pool.query(`INSERT INTO chunks ("blobId", index, data) VALUES ($1, $2, $3)`, row);
-      inFlight.catch(() => {});
+    try {
+      for await (const chunk of inChunks(content)) {
+        hash.update(chunk);
+        bytes += chunk.length;
+        const row = [id, leaseS, chunks++, await pack(chunk)];
+        await inFlight;
+        inFlight = this.pool.query(ADD_CHUNK, row);
+        inFlight.catch(() => {});
+      }
+    } finally {
+      // Else the row might come after its removal.
+      await inFlight.catch(() => {});
     }
-    await inFlight;
+    await (chunks > 0 ? inFlight : this.pool.query(ADD_CHUNK, [id, leaseS, 0, null]));
     return { id, bytes, chunks, sha256: hash.digest("hex") };
   }
 
@@ -104,21 +109,36 @@ export class Blobs {
     await this.pool.query(`DELETE FROM blobs WHERE "expiresAt" < now()`);
   }
 
-  async *read({ id, chunks }: StoredBlob): AsyncGenerator<Buffer> {
-    for (let index = 0; index < chunks; index++) {
-      const { rows } = await this.pool.query<{ data: Buffer }>(
-        `SELECT data FROM chunks WHERE "blobId" = $1 AND index = $2`,
-        [id, index],
-      );
-      if (rows.length === 0) throw new InterruptedError("The blob was deleted while it was read");
-      yield await expand(rows[0].data);
-    }
+  private async readChunk(id: string, index: number, room: Buffer): Promise<Buffer> {
+    const query = `SELECT data FROM chunks WHERE "blobId" = ${pg.escapeLiteral(id)} AND index = ${index}`;
+    const packed = await bytesOf(this.pool, query);
+    if (!packed) throw new InterruptedError("The blob was deleted while it was read");
+    return unpack(packed, room);
   }
 
-  async readWhole(blob: StoredBlob): Promise<Buffer> {
-    const whole = Buffer.allocUnsafeSlow(Number(blob.bytes));
+  async *read({ id, bytes, chunks }: StoredBlob): AsyncGenerator<Buffer> {
+    for (let index = 0; index < chunks; index++)
+      yield await this.readChunk(id, index, Buffer.allocUnsafe(Math.min(Number(bytes), CHUNK_BYTES)));
+  }
+
+  async readWhole({ id, bytes, chunks }: StoredBlob): Promise<Buffer> {
+    const whole = Buffer.allocUnsafeSlow(Number(bytes));
     let filled = 0;
-    for await (const chunk of this.read(blob)) filled += chunk.copy(whole, filled);
+    for (let index = 0; index < chunks; index++)
+      filled += (await this.readChunk(id, index, whole.subarray(filled))).length;
     return whole.subarray(0, filled);
   }
+}
+
+/** Gives a staged blob its owner, with which it lives and dies from then on. */
+export async function adoptBlob(
+  sql: Sql,
+  { id, bytes, chunks }: StagedBlob,
+  owner: { logId: string } | { jobId: string; name: string },
+): Promise<void> {
+  const { logId = null, jobId = null, name = null } = owner as Partial<Record<string, string>>;
+  const count = await sql.$executeRaw`
+    UPDATE blobs SET "logId" = ${logId}, "jobId" = ${jobId}, name = ${name}, bytes = ${bytes}, chunks = ${chunks},
+      "expiresAt" = NULL WHERE id = ${id} AND (SELECT count(*) FROM chunks WHERE "blobId" = ${id}) = ${chunks}`;
+  if (count === 0) throw new InterruptedError("The blob expired or lost a chunk before it was adopted");
 }

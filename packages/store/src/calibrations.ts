@@ -1,11 +1,10 @@
-import { briefOf } from "@plumbline/fleet/brief";
-import type { CalibrationInput } from "@plumbline/contracts/calibration";
 import type { Page, PageQuery } from "@plumbline/contracts/routes/common";
 import { SOFTWARE_VERSION } from "@plumbline/contracts/version";
 import { newId, optionsText } from "./database.ts";
 import type { Database, Transaction } from "./database.ts";
+import type { StoredCalibration } from "./documents.ts";
 import { recombineFrom } from "./drives.ts";
-import type { Calibration, Result } from "./generated/client.ts";
+import type { Calibration } from "./generated/client.ts";
 import {
   compareAround,
   ensureDevice,
@@ -17,13 +16,14 @@ import {
 } from "./history.ts";
 import { sharedLookup } from "./lookups.ts";
 import { readPage } from "./pages.ts";
+import type { Sql } from "./sql.ts";
 
 export type CalibrationRow = Calibration;
 export type BriefRow = Omit<Calibration, "document">;
 
 export interface NewCalibration {
   serial: string;
-  document: CalibrationInput;
+  document: StoredCalibration;
   recordedAt: Date;
   logId?: string;
   jobId?: string;
@@ -33,32 +33,21 @@ export interface NewCalibration {
   isDrive?: boolean;
 }
 
-/** What a job's result keeps beside its document, for lists and reports. */
-export function digestOf(
-  format: string,
-  document: string,
-): Partial<Pick<Result, "verdict" | "brief" | "fusionVerdict">> {
-  if (format.startsWith("plumbline.fusion/"))
-    return { fusionVerdict: (JSON.parse(document) as { verdict?: string }).verdict };
-  if (!format.startsWith("plumbline.calibration/")) return {};
-  const brief = briefOf(JSON.parse(document) as CalibrationInput);
-  return { verdict: brief.verdict, brief: JSON.stringify(brief) };
-}
-
 /** Adds to the history of a device that is held, and gives the new id. `refreshDevice` must follow. */
-export async function addCalibration(transaction: Transaction, calibration: NewCalibration): Promise<string> {
+export async function addCalibration(transaction: Sql, calibration: NewCalibration): Promise<string> {
   const { serial, document, logId, jobId, note, isDrive, options = {} } = calibration;
-  const { verdict = "good", format, temperatureC } = document;
+  const { text, brief } = document;
+  const { verdict = "good", format, temperatureC } = brief;
   // A clock that runs a little ahead must not outrank what comes next.
   const recordedAt = new Date(Math.min(+calibration.recordedAt, Date.now()));
-  const text = JSON.stringify(document);
-  const entry = { id: newId(), serial, recordedAt, brief: JSON.stringify(briefOf(document)) };
-  await transaction.$executeRaw`
+  const entry = { id: newId(), serial, recordedAt, brief: JSON.stringify(brief) };
+  const [{ isFirst }] = await transaction.$queryRaw<{ isFirst: boolean }[]>`
     INSERT INTO calibrations (id, serial, "logId", "jobId", verdict, format, "softwareVersion", options, document, brief,
       "temperatureC", note, "recordedAt", share)
     VALUES (${entry.id}, ${serial}, ${logId ?? null}, ${jobId ?? null}, ${verdict}::"Verdict", ${format}, ${SOFTWARE_VERSION},
-      ${optionsText(options)}, ${text}, ${entry.brief}, ${temperatureC ?? null}, ${note ?? null}, ${recordedAt}, ${isDrive ? text : null})`;
-  if (verdict === "rejected") return entry.id;
+      ${optionsText(options)}, ${text}, ${entry.brief}, ${temperatureC ?? null}, ${note ?? null}, ${recordedAt}, ${isDrive ? text : null})
+    RETURNING NOT EXISTS (SELECT FROM calibrations WHERE serial = ${serial}) AS "isFirst"`;
+  if (verdict === "rejected" || (isFirst && !isDrive)) return entry.id;
   if (!isDrive) await compareAround(transaction, entry, "added");
   await recombineFrom(transaction, entry);
   return entry.id;

@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { setFlagsFromString } from "node:v8";
 import { PrismaPg } from "@prisma/adapter-pg";
-import { PrismaClient } from "./generated/client.ts";
-import type { Prisma } from "./generated/client.ts";
+import type { QueryResult } from "pg";
+import { Prisma, PrismaClient } from "./generated/client.ts";
 import type { Pool } from "./pool.ts";
+import { withClient } from "./sql.ts";
+import type { Sql } from "./sql.ts";
 
 export type Database = PrismaClient;
 /** The database itself, or a transaction in it. */
@@ -19,9 +21,22 @@ export function openDatabase(pool: Pool, schema: string): Database {
   });
 }
 
+/** For what each log and job passes through: a transaction of Prisma's takes several times the CPU. */
+export const inTransaction = <Result>(pool: Pool, work: (sql: Sql) => Promise<Result>): Promise<Result> =>
+  withClient(pool, async (client) => {
+    const run = ({ text, values }: Prisma.Sql): Promise<QueryResult> => client.query(text, values);
+    await client.query("BEGIN");
+    const result = await work({
+      $queryRaw: async (...template) => (await run(Prisma.sql(...template))).rows as never,
+      $executeRaw: async (...template) => (await run(Prisma.sql(...template))).rowCount ?? 0,
+    });
+    await client.query("COMMIT");
+    return result;
+  });
+
 /** Makes the transactions that name the same subject take turns. */
-export async function takeTurns(transaction: Transaction, subject: string): Promise<void> {
-  await transaction.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${subject}, 0))`;
+export async function takeTurns(sql: Sql, subject: string): Promise<void> {
+  await sql.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${subject}, 0))`;
 }
 
 let lastTick = 0;

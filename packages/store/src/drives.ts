@@ -2,14 +2,14 @@
 import { combineDrives } from "@plumbline/calibration/evidence/drive";
 import type { CalibrationInput } from "@plumbline/contracts/calibration";
 import { briefOf } from "@plumbline/fleet/brief";
-import type { Transaction } from "./database.ts";
 import type { Calibration } from "./generated/client.ts";
 import type { Entry } from "./history.ts";
+import type { Sql } from "./sql.ts";
 
 type Link = Pick<Calibration, "id" | "document" | "share"> & { isStale: boolean };
 
 /** The usable entries from the one before this on, oldest first. None unless there is a drive among the later ones. */
-const chainFrom = (db: Transaction, { serial, recordedAt, id }: Entry): Promise<Link[]> => db.$queryRaw`
+const chainFrom = (db: Sql, { serial, recordedAt, id }: Entry): Promise<Link[]> => db.$queryRaw`
   WITH usable AS NOT MATERIALIZED (
     SELECT id, "recordedAt", document, share, ("recordedAt", id) >= (${recordedAt}::timestamptz, ${id}) AS "isStale"
     FROM calibrations WHERE serial = ${serial} AND "withdrawnAt" IS NULL AND verdict <> 'rejected')
@@ -21,7 +21,7 @@ const chainFrom = (db: Transaction, { serial, recordedAt, id }: Entry): Promise<
 const parse = (text: string): CalibrationInput => JSON.parse(text) as CalibrationInput;
 
 /** After an entry was added or withdrawn, with its device held. No log is fused again. */
-export async function recombineFrom(transaction: Transaction, changed: Entry): Promise<void> {
+export async function recombineFrom(transaction: Sql, changed: Entry): Promise<void> {
   let before: string | undefined;
   for (const { id, document, share, isStale } of await chainFrom(transaction, changed)) {
     const combined =

@@ -3,9 +3,9 @@ import type { Comparison } from "@plumbline/contracts/routes/devices";
 import type { Brief } from "@plumbline/fleet/brief";
 import { compareCalibrations } from "@plumbline/fleet/compare";
 import { takeTurns } from "./database.ts";
-import type { Transaction } from "./database.ts";
 import { Prisma } from "./generated/client.ts";
 import type { Calibration } from "./generated/client.ts";
+import type { Sql } from "./sql.ts";
 
 export const NEWEST_FIRST: Prisma.CalibrationOrderByWithRelationInput[] = [
   { recordedAt: "desc" },
@@ -33,20 +33,13 @@ const inForceAt = (serials: string[], time: string): Prisma.Sql => Prisma.sql`
     entry."recordedAt" DESC, entry.id DESC`;
 
 /** By serial. */
-export async function idsInForce(
-  db: Transaction,
-  serials: string[],
-  at?: Date,
-): Promise<Map<string, string>> {
-  const rows = await db.$queryRaw<Entry[]>(inForceAt(serials, at?.toISOString() ?? "infinity"));
+export async function idsInForce(db: Sql, serials: string[], at?: Date): Promise<Map<string, string>> {
+  const rows = await db.$queryRaw<Entry[]>`${inForceAt(serials, at?.toISOString() ?? "infinity")}`;
   return new Map(rows.map(({ serial, id }) => [serial, id]));
 }
 
 /** The usable calibrations on either side of this one. Drives are left out: they contain what came before them. */
-async function neighbours(
-  db: Transaction,
-  { serial, recordedAt, id }: Entry,
-): Promise<(Entry | undefined)[]> {
+async function neighbours(db: Sql, { serial, recordedAt, id }: Entry): Promise<(Entry | undefined)[]> {
   const rows = await db.$queryRaw<(Entry & { later: boolean })[]>`
     WITH usable AS NOT MATERIALIZED (SELECT id, serial, "recordedAt", brief FROM calibrations
       WHERE serial = ${serial} AND "withdrawnAt" IS NULL AND verdict <> 'rejected' AND share IS NULL)
@@ -65,7 +58,7 @@ function comparisonText(before: Entry | undefined, after: Entry): string | null 
 
 /** Logs arrive in any order, so an entry that comes or goes also changes what its successor is compared with. */
 export async function compareAround(
-  transaction: Transaction,
+  transaction: Sql,
   entry: Entry,
   change: "added" | "withdrawn",
 ): Promise<void> {
@@ -77,12 +70,12 @@ export async function compareAround(
 }
 
 /** A device comes into being with the first log or calibration that names its serial. */
-export async function ensureDevice(transaction: Transaction, serial: string): Promise<void> {
+export async function ensureDevice(transaction: Sql, serial: string): Promise<void> {
   await transaction.$executeRaw`INSERT INTO devices (serial) VALUES (${serial}) ON CONFLICT DO NOTHING`;
 }
 
 /** Whatever adds to a device, changes its history or erases it does this first, before it locks any row. */
-export async function holdDevices(transaction: Transaction, serials: string[]): Promise<void> {
+export async function holdDevices(transaction: Sql, serials: string[]): Promise<void> {
   for (const serial of [...new Set(serials)].sort()) await takeTurns(transaction, `device ${serial}`);
 }
 
@@ -92,7 +85,7 @@ export const CONTRADICTS = Prisma.sql`link.serial = device.serial AND link.contr
   AND NOT EXISTS (SELECT FROM calibrations WHERE "jobId" = link."jobId" AND "withdrawnAt" IS NOT NULL)`;
 
 /** After each change to a history, with the device held. */
-export async function refreshDevice(transaction: Transaction, serial: string): Promise<void> {
+export async function refreshDevice(transaction: Sql, serial: string): Promise<void> {
   await transaction.$executeRaw`
     UPDATE devices SET
       "calibrationId" = device."calibrationId", "calibratedAt" = device."recordedAt",

@@ -200,10 +200,4 @@ export class Jobs {
   artifact(jobId: string, name: string): Promise<StoredBlob | null> {
     return this.db.blob.findUnique({ where: { jobId_name: { jobId, name } } });
   }
-
-  async countQueued(): Promise<number> {
-    const [{ count }] = await this.db.$queryRaw<{ count: number }[]>`
-      SELECT count(*)::int FROM jobs WHERE status = 'queued'`;
-    return count;
-  }
 }

@@ -17,13 +17,14 @@ import type { KeyOrigin } from "./generated/enums.ts";
 import { sharedLookup } from "./lookups.ts";
 import { readPage } from "./pages.ts";
 import type { Pool } from "./pool.ts";
+import { FIRST_AS_LIST } from "./sql.ts";
 
 export interface Caller {
   id: string;
   role: Role;
   /** Of a device key. */
   serial: string | null;
-  /** Names the database's state when the key was checked. It changes with every commit that writes. */
+  /** Names the database's state when the key was checked. It changes with every commit that writes, and after a crash. */
   asOf: string;
 }
 
@@ -81,8 +82,8 @@ export class Keys {
   private readonly callerOf = sharedLookup(async (hashes) => {
     const { rows } = await this.pool.query<Caller & { hash: string; noted: boolean | null }>(
       `SELECT hash, id, role, serial, "lastUsedAt" > now() - interval '1 minute' AS noted,
-         concat(pg_current_snapshot(), pg_postmaster_start_time()) AS "asOf" FROM keys
-       WHERE hash = ANY($1) AND "revokedAt" IS NULL AND ("expiresAt" IS NULL OR "expiresAt" > now())`,
+         concat(pg_current_snapshot(), pg_postmaster_start_time(), pg_backend_pid()) AS "asOf" FROM keys
+       WHERE hash = ANY(${FIRST_AS_LIST}) AND "revokedAt" IS NULL AND ("expiresAt" IS NULL OR "expiresAt" > now())`,
       [hashes],
     );
     const unnoted = rows.filter(({ noted }) => !noted).map(({ id }) => id);

@@ -1,14 +1,16 @@
 import type { Page } from "@plumbline/contracts/routes/common";
 import type { LogFilter, LogOptions } from "@plumbline/contracts/routes/logs";
-import { adoptBlob } from "./adoption.ts";
+import { adoptBlob } from "./blobs.ts";
 import type { Blobs, StagedBlob, StoredBlob } from "./blobs.ts";
-import { newId, optionsText, takeTurns } from "./database.ts";
-import type { Database, Transaction } from "./database.ts";
+import { inTransaction, newId, optionsText, takeTurns } from "./database.ts";
+import type { Database } from "./database.ts";
 import type { Log, Prisma } from "./generated/client.ts";
 import { holdDevices } from "./history.ts";
 import { readPage } from "./pages.ts";
 import type { Pool } from "./pool.ts";
 import type { JobQueue, QueueEntry } from "./queue.ts";
+import { FIRST_AS_LIST } from "./sql.ts";
+import type { Sql } from "./sql.ts";
 
 export interface NewLog {
   serial: string | null;
@@ -22,7 +24,7 @@ export interface NewLog {
 }
 
 export interface SavedLog {
-  log: Log;
+  log: Omit<Log, "bytes">;
   /** False if this serial already had these bytes. */
   created: boolean;
   /** For `queue.add`, after the commit. */
@@ -41,7 +43,7 @@ export type LogWithContent = Log & {
 };
 
 /** The same bytes for the same serial stay one log, which takes the new options and is inspected again. */
-export async function saveLog(transaction: Transaction, upload: NewLog): Promise<SavedLog> {
+export async function saveLog(transaction: Sql, upload: NewLog): Promise<SavedLog> {
   const { serial, name, content, simulated = false, requestId = null, inspectWithinS } = upload;
   const { sha256, bytes } = content;
   const options = optionsText(upload.options);
@@ -65,8 +67,7 @@ export async function saveLog(transaction: Transaction, upload: NewLog): Promise
       SET options = excluded.options, "recordedAt" = excluded."recordedAt", "inspectionJobId" = excluded."inspectionJobId"
     RETURNING *`;
   if (!earlier) await adoptBlob(transaction, content, { logId: id });
-  else if (earlier.inspectionJobId)
-    await transaction.job.deleteMany({ where: { id: earlier.inspectionJobId } });
+  else await transaction.$executeRaw`DELETE FROM jobs WHERE id = ${earlier.inspectionJobId}`;
   const jobs = retryAt ? [] : [{ id: jobId, attempts: 0, type: "inspection", lane: "quick" } as const];
   return { log, created: !earlier, jobs };
 }
@@ -83,7 +84,7 @@ export class Logs {
   async save(upload: NewLog): Promise<SavedLog> {
     let saved: SavedLog | undefined;
     try {
-      saved = await this.db.$transaction((transaction) => saveLog(transaction, upload));
+      saved = await inTransaction(this.pool, (transaction) => saveLog(transaction, upload));
       this.queue.add(saved.jobs);
       return saved;
     } finally {
@@ -113,7 +114,7 @@ export class Logs {
     const { rows } = await this.pool.query<LogWithContent>(
       `SELECT log.*, json_build_object('id', blob.id, 'bytes', blob.bytes, 'chunks', blob.chunks) AS content,
          EXISTS (SELECT FROM jobs WHERE id = log."inspectionJobId" AND status = 'queued') AS uninspected
-       FROM logs log JOIN blobs blob ON blob."logId" = log.id WHERE log.id = ANY($1)`,
+       FROM logs log JOIN blobs blob ON blob."logId" = log.id WHERE log.id = ANY(${FIRST_AS_LIST})`,
       [ids],
     );
     return new Map(rows.map((log) => [log.id, { ...log, bytes: BigInt(log.bytes) }]));

@@ -6,8 +6,10 @@ import { createPostgresBackend, createRedisBackend, runMigrations, withBackend }
 import type { BackendClasses, FlowProducer, IQueueBackend, JobsOptions, Queue } from "bullmq";
 import { Redis } from "ioredis";
 import type { Logger } from "pino";
+import { withSetting } from "./address.ts";
 import { Lane } from "./generated/enums.ts";
 import { openPool } from "./pool.ts";
+import { withClient } from "./sql.ts";
 
 export { Lane };
 export const LANES = Object.values(Lane);
@@ -44,9 +46,13 @@ const RECONNECT_MS = 500;
 const COMPLAIN_EVERY_MS = 10_000;
 
 async function onPostgres(url: string): Promise<Transport> {
-  const pool = openPool(url, POSTGRES_CONNECTIONS, "bullmq");
-  const client = await pool.connect();
-  await runMigrations(client).finally(() => client.release());
+  // Its entries need not outlast a crash, but its tables must.
+  const pool = openPool(withSetting(url, "synchronous_commit", "off"), POSTGRES_CONNECTIONS, "bullmq");
+  await withClient(pool, async (client) => {
+    await client.query("SET synchronous_commit = on");
+    await runMigrations(client);
+    await client.query("RESET synchronous_commit");
+  });
   return {
     classes: withBackend(createPostgresBackend) as Transport["classes"],
     connection: pool,

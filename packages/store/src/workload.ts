@@ -56,6 +56,14 @@ export class Workload {
     return rows.map((row) => ({ ...row, startedAt: row.startedAt.toISOString() }));
   }
 
+  async countQueued(): Promise<number> {
+    const { rows } = await this.pool.query<{ count: number }>(
+      `SELECT count(*)::int FROM jobs WHERE status = $1`,
+      ["queued"],
+    );
+    return rows[0].count;
+  }
+
   /** Idle lanes too. An inspection that is put off waits for no worker. */
   async lanes(): Promise<LaneLoad[]> {
     const { rows } = await this.pool.query<LaneLoad>(

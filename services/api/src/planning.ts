@@ -88,7 +88,7 @@ export async function planJob(store: Store, wish: JobWish): Promise<NewJob> {
 
 /** Gives the function that refuses before `count` more jobs would pass the limit. */
 export async function roomChecker({ store, settings }: Context): Promise<(count: number) => void> {
-  const queued = await store.jobs.countQueued();
+  const queued = await store.workload.countQueued();
   return (count) => {
     if (queued + count > settings.maxQueuedJobs)
       throw new HttpError(

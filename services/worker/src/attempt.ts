@@ -54,13 +54,15 @@ function hold({ store, leaseS, stopping }: Bench, attempt: Attempt): Hold {
   };
 }
 
-async function computeAndStore(bench: Bench, attempt: Attempt): Promise<Ending> {
+async function computeAndStore(bench: Bench, attempt: Attempt, onComputed: () => void): Promise<Ending> {
   const { store, runners } = bench;
   const held = hold(bench, attempt);
   try {
     const loaded = await loadTask(store, attempt);
     const ending = await runners.run(loaded.task, held.onProgress, held.signal);
     if (ending.kind !== "done") return ending;
+    // The queue starts a split job once its parts have left it, and their results must be there by then.
+    if (!attempt.parentId) onComputed();
     const stored = await store.attempts.succeed(attempt, outcomeOf(attempt, loaded, ending.output));
     return stored ? ending : { kind: "interrupted", reason: "it was cancelled or given to another worker" };
   } catch (error) {
@@ -70,8 +72,8 @@ async function computeAndStore(bench: Bench, attempt: Attempt): Promise<Ending> 
   }
 }
 
-/** If this throws, the row still says what is to be done, and a sweep will find it. */
-export async function attemptJob(bench: Bench, ticket: Ticket): Promise<void> {
+/** After `onComputed` it needs no runner. If it throws, the row still says what is to be done, and a sweep will find it. */
+export async function attemptJob(bench: Bench, ticket: Ticket, onComputed: () => void): Promise<void> {
   const { attempts } = bench.store;
   const attempt = await attempts.claim(ticket, bench.leaseS);
   if (!attempt) return;
@@ -80,7 +82,7 @@ export async function attemptJob(bench: Bench, ticket: Ticket): Promise<void> {
   log.debug("job started");
 
   const startedMs = performance.now();
-  const ending = await computeAndStore(bench, attempt);
+  const ending = await computeAndStore(bench, attempt, onComputed);
   const ms = Math.round(performance.now() - startedMs);
   switch (ending.kind) {
     case "done":

@@ -83,13 +83,14 @@ function mismatchOf({ task, calibrationSerial: serial }: LoadedTask, message?: s
 
 export function outcomeOf(job: Attempt, loaded: LoadedTask, output: TaskOutput): Outcome {
   const { task, logs } = loaded;
-  const calibrations = (output.calibrations ?? []).flatMap(({ logId, document, startUnixS }) => {
+  const calibrations = output.calibrations.flatMap(({ logId, document, startUnixS }) => {
     const { serial, options } = task.logs.find(({ id }) => id === logId)!;
     const log = logs.get(logId)!;
     const typed = new Date(options.recordedAt ?? NaN);
     const recordedAt = +typed <= Date.now() ? typed : (dateOf(log, startUnixS) ?? log.createdAt);
     // A calibration job that was given an earlier one has joined the two already.
-    const isDrive = document.evidence?.join() === "drive" && (task.type === "fusion" || !task.calibration);
+    const isDrive =
+      document.brief.evidence?.join() === "drive" && (task.type === "fusion" || !task.calibration);
     return serial === null
       ? []
       : { serial, document, recordedAt, logId, jobId: job.id, options: task.options, isDrive };

@@ -6,10 +6,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Settings } from "@plumbline/contracts/settings";
 import { SOFTWARE_VERSION } from "@plumbline/contracts/version";
 import { LANES } from "@plumbline/store/queue";
-import type { Lane } from "@plumbline/store/queue";
+import type { Lane, Ticket } from "@plumbline/store/queue";
 import type { Store } from "@plumbline/store/store";
 import type { Logger } from "pino";
 import { attemptJob } from "./attempt.ts";
+import type { Bench } from "./attempt.ts";
 import { RunnerPool } from "./runner/pool.ts";
 
 export interface Worker {
@@ -67,15 +68,26 @@ export async function startWorker(store: Store, settings: Settings, log: Logger)
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
 
+  const inHand = new Set<Promise<void>>();
+
+  /** The next job computes while this one's result goes to the disk. */
+  const take = (bench: Bench, ticket: Ticket): Promise<void> =>
+    new Promise((free) => {
+      const attempt = attemptJob(bench, ticket, free)
+        .catch((err: unknown) =>
+          log.warn({ err, jobId: ticket.id }, "could not update a job's row; a sweep will take it up"),
+        )
+        .then(() => free(void inHand.delete(attempt)));
+      inHand.add(attempt);
+    });
+
   const lanes = await Promise.all(
     LANES.map(async (lane) => {
       const { databaseUrl } = store;
       const runners = new RunnerPool({ databaseUrl, memoryMb, seconds, niceness: NICENESS[lane] });
       const bench = { store, runners, log, leaseS, stopping: stopping.signal };
       const consumer = await store.queue.consume(lane, { concurrency, leaseS }, (ticket) =>
-        attemptJob(bench, ticket).catch((err: unknown) => {
-          log.warn({ err, jobId: ticket.id }, "could not update a job's row; a sweep will take it up");
-        }),
+        take(bench, ticket),
       );
       return { runners, consumer };
     }),
@@ -101,6 +113,7 @@ export async function startWorker(store: Store, settings: Settings, log: Logger)
       draining.abort();
       const deadline = setTimeout(() => stopping.abort(), 1000 * drainSeconds);
       await Promise.all(lanes.map(({ consumer }) => consumer.close()));
+      await Promise.all(inHand);
       clearTimeout(deadline);
       await attending.then(() => store.workload.leave(self.id)).catch(() => {});
       await Promise.all(lanes.map(({ runners }) => runners.close()));

@@ -4,6 +4,7 @@ import { ISSUED_KEY_PATTERN } from "@plumbline/contracts/routes/keys";
 import type { Settings } from "@plumbline/contracts/settings";
 import { defaultDataDir, startEmbeddedPostgres } from "@plumbline/store/embedded/postgres";
 import type { Store } from "@plumbline/store/store";
+import { tuneForServing } from "@plumbline/worker/runner/engine";
 import { pino } from "pino";
 import type { DestinationStream, Logger } from "pino";
 
@@ -97,6 +98,7 @@ export async function startBackend(settings: Settings, services: Services): Prom
       services.api ? import("@plumbline/api/server") : undefined,
       services.worker ? import("@plumbline/worker/worker") : undefined,
     ]);
+    tuneForServing();
     store = await Store.open({ ...settings, databaseUrl: postgres?.url ?? settings.databaseUrl! }, log);
     if (worker) running.push(await worker.startWorker(store, settings, log));
     if (!api) return { store, dataDir, stop };

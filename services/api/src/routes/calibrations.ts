@@ -13,6 +13,7 @@ import {
 } from "@plumbline/contracts/routes/devices";
 import type { Standing } from "@plumbline/store/acceptance";
 import type { BriefRow } from "@plumbline/store/calibrations";
+import { storedCalibration } from "@plumbline/store/documents";
 import { memory } from "@plumbline/store/lookups";
 import type { DeviceRule } from "../access.ts";
 import type { Routes } from "../context.ts";
@@ -159,7 +160,7 @@ export const calibrationRoutes: Routes = (api, { store }) => {
       },
     },
     async ({ params: { serial }, query, body }, reply) => {
-      const document = importedDocument(body);
+      const document = storedCalibration(importedDocument(body));
       const given = query.recordedAt ?? (body as { recordedAt?: unknown }).recordedAt;
       const recordedAt = typeof given === "string" ? parsePastMoment(given, "recordedAt") : new Date();
       const id = await calibrations.add({

@@ -86,7 +86,7 @@ export const uploadRoutes: Routes = async (api, context) => {
       const { log, created } = await store.logs.save({ ...described, content, requestId, inspectWithinS });
 
       const { id, serial, name, sha256 } = log;
-      const answer: Upload = { id, serial, name, bytes: Number(log.bytes), sha256 };
+      const answer: Upload = { id, serial, name, bytes: content.bytes, sha256 };
       if (query.calibrate || query.fuse) {
         const options = query.fuse && query.calibrate ? { calibrate: true } : {};
         const job = await planJob(store, {

@@ -3,6 +3,7 @@ import type { JobError } from "@plumbline/contracts/routes/jobs";
 import type { InputLog, JobInput, JobOutput, MadeLog } from "@plumbline/jobs/job-type";
 import type { JobTypeName } from "@plumbline/jobs/table";
 import type { StagedBlob, StoredBlob } from "@plumbline/store/blobs";
+import type { StoredCalibration, StoredDocument } from "@plumbline/store/documents";
 
 export interface RunnerSetup {
   databaseUrl: string;
@@ -27,9 +28,9 @@ export interface Task extends Pick<JobInput<Record<string, unknown>>, "options" 
   extra?: StoredBlob;
 }
 
-export interface TaskOutput extends Pick<JobOutput, "calibrations" | "startUnixS" | "mismatch"> {
-  /** JSON. */
-  document: string;
+export interface TaskOutput extends Pick<JobOutput, "startUnixS" | "mismatch"> {
+  document: StoredDocument;
+  calibrations: { logId: string; document: StoredCalibration; startUnixS: number | null }[];
   artifacts: Record<string, StagedBlob>;
   logs: (Omit<MadeLog, "content"> & { content: StagedBlob })[];
   inspection?: TaskOutput;

@@ -5,6 +5,8 @@ import type { FileContent, InputLog, JobInput, JobOutput, JobType } from "@plumb
 import { JOB_TYPES } from "@plumbline/jobs/table";
 import { Blobs } from "@plumbline/store/blobs";
 import type { StagedBlob } from "@plumbline/store/blobs";
+import { storedCalibration, storedDocument } from "@plumbline/store/documents";
+import type { StoredCalibration } from "@plumbline/store/documents";
 import { openPool } from "@plumbline/store/pool";
 import { endingOf, outOfMemory } from "../endings.ts";
 import type { Ending, Report, RunnerSetup, Task, TaskLog, TaskOutput } from "./protocol.ts";
@@ -37,10 +39,21 @@ async function readFiles({
   return input;
 }
 
-async function writeFiles({ document, artifacts = {}, logs = [], ...rest }: JobOutput): Promise<TaskOutput> {
+async function writeFiles({
+  document,
+  artifacts = {},
+  logs = [],
+  calibrations = [],
+  ...rest
+}: JobOutput): Promise<TaskOutput> {
   // They must outlast the job, since they are adopted only with its result.
   const stage = (content: FileContent): Promise<StagedBlob> => blobs.stage(content, setup.seconds);
-  const output: TaskOutput = { ...rest, document: JSON.stringify(document), artifacts: {}, logs: [] };
+  const stored = storedDocument(document);
+  const entries = calibrations.map((entry) => ({
+    ...entry,
+    document: entry.document === document ? (stored as StoredCalibration) : storedCalibration(entry.document),
+  }));
+  const output: TaskOutput = { ...rest, document: stored, calibrations: entries, artifacts: {}, logs: [] };
   for (const [name, content] of Object.entries(artifacts)) output.artifacts[name] = await stage(content);
   for (const log of logs) output.logs.push({ ...log, content: await stage(log.content) });
   return output;
