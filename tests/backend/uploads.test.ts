@@ -1,11 +1,13 @@
 import { createHash, randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { request as httpRequest } from "node:http";
+import { PassThrough, Readable } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { runningPostgresUrl } from "@plumbline/store/embedded/postgres";
 import { openPool } from "@plumbline/store/pool";
 import { afterAll, describe, expect, test } from "vitest";
 import { startBackend } from "../support/backend.ts";
+import { calibrationLog } from "../support/logs.ts";
 import { eventually, queryText, restClient } from "../support/rest.ts";
 
 const MIB = 2 ** 20;
@@ -160,6 +162,34 @@ describe("a refusal is a problem document, and leaves nothing behind", () => {
     await eventually(async () => (await ownerless()) === 0, 20);
     expect((await backend.send("GET", "/v1/devices/hung-up")).status).toBe(404);
   });
+});
+
+test("a log is refused if a crash of Postgres took one of its chunks before the commit", async () => {
+  const body = new PassThrough();
+  const answer = backend.send("POST", "/v1/logs?serial=holed", Readable.toWeb(body));
+  body.write(randomBytes(MIB));
+  await eventually(async () => (await ownerless()) === 1);
+  await database.query(`DELETE FROM chunks USING blobs WHERE id = "blobId" AND "expiresAt" IS NOT NULL`);
+  body.end("the rest");
+  expect((await answer).body).toMatchObject({ status: 503, code: "database-unavailable" });
+  expect((await backend.get("/v1/logs?serial=holed")).items).toEqual([]);
+});
+
+test("a log is inspected soon even if its upload was cut off before its job was made", async () => {
+  await database.query(`
+    CREATE FUNCTION cut_off() RETURNS trigger LANGUAGE plpgsql AS
+      $$ BEGIN PERFORM pg_terminate_backend(pg_backend_pid()); RETURN NEW; END $$;
+    CREATE TRIGGER cut_off BEFORE INSERT ON jobs FOR EACH ROW WHEN (NOT NEW.internal) EXECUTE FUNCTION cut_off()`);
+  const log = calibrationLog({ routine: "six-face", rate: 20, hold: 3 });
+  const answer = await backend.send("POST", "/v1/logs?serial=cut-off&calibrate=true", log);
+  await database.query("DROP FUNCTION cut_off CASCADE");
+  expect(answer.status).toBe(503);
+  expect((await backend.get("/v1/jobs?serial=cut-off")).items).toEqual([]);
+
+  // As if 15 s had passed. The list is asked, since asking for the log itself would start its inspection.
+  await database.query(`UPDATE jobs SET "retryAt" = "retryAt" - interval '15 s' WHERE status = 'queued'`);
+  const inspected = async () => (await backend.get("/v1/logs?serial=cut-off")).items[0].inspection;
+  expect(await eventually(inspected, 30)).toMatchObject({ imu: { rate: 20 } });
 });
 
 test("deleting a log removes its chunks", async () => {
