@@ -1,5 +1,52 @@
-export * from "./backward";
-export * from "./forward";
-export { MOST_STATES } from "./matrix";
-export * from "./strapdown";
-export * from "./transition";
+// AssemblyScript: what ../src/kernels.ts may use.
+export {
+  addVariance,
+  clearErrors,
+  exportCovariance,
+  forget,
+  MEAN,
+  OUTCOME,
+  PLAIN_COVARIANCE,
+  setCovariance,
+  stateVariance,
+} from "./covariance";
+export { EARTH, POSITION, VELOCITY } from "./earth";
+export { FED_BACK, LOG_LIKELIHOOD, measure, MEASUREMENT, propagate } from "./filter";
+export { BLOCKS, DECAY, DRIVES, INTEGRALS, MOST_STATES, PROCESSES, setDynamics, setSizes } from "./layout";
+export { CHAIN, extendChain, propagateChain } from "./propagate";
+export {
+  ENTRIES,
+  gatherRows,
+  JACOBIAN,
+  MOST_ROWS,
+  pickState,
+  ROW_VARIANCES,
+  updateByLoneRow,
+  weighLoneRow,
+  weighRows,
+} from "./rows";
+export {
+  CHANNEL_EVIDENCE,
+  CORRECTIONS,
+  MOST_SLOTS,
+  RESOLVED,
+  SLOT_EVIDENCE,
+  startSweep,
+  STATE_EVIDENCE,
+  sweepPage,
+  VARIANCE_DROPS,
+} from "./smoother";
+export {
+  ACCEL,
+  ATTITUDE_INTEGRAL,
+  END,
+  GYRO,
+  MEAN_RATE,
+  mechanize,
+  NED_FROM_BODY,
+  SENSOR,
+  TIMES,
+  WINDOW_SAMPLES,
+} from "./strapdown";
+export { endPage, PAGE, PAGE_LENGTH, recordProbe, recordRestart, startTape } from "./tape";
+export { DENSITIES } from "./transition";

@@ -1,12 +1,5 @@
 // AssemblyScript. Matrices of f64 are stored row by row, and passed as the address of their first element.
-
-/** The most states that a layout may have, and the most that are navigation states. */
-export const MOST_STATES = 128;
-export const MOST_NAVIGATION = 9;
-/** `product` works on this many columns at once. */
-export const LANE = 8;
-/** The row length of a `product`, which leaves room for it to run over. */
-export const PADDED = MOST_STATES + LANE;
+// A `width` is a multiple of four, and rows are padded with zeros to reach it.
 
 export function at(first: usize, index: i32): usize {
   return first + ((index as usize) << 3);
@@ -24,101 +17,243 @@ export function add(first: usize, index: i32, value: f64): void {
   put(first, index, get(first, index) + value);
 }
 
-export function putSymmetric(a: usize, n: i32, i: i32, j: i32, value: f64): void {
-  put(a, i * n + j, value);
-  put(a, j * n + i, value);
+/** Of a list of i32. */
+export function whole(first: usize, index: i32): i32 {
+  return load<i32>(first + ((index as usize) << 2));
 }
 
-export function dot(x: usize, y: usize, count: i32): f64 {
-  let sum = f64x2.splat(0);
-  for (let i = 1; i < count; i += 2)
-    sum = f64x2.add(sum, f64x2.mul(v128.load(at(x, i - 1)), v128.load(at(y, i - 1))));
-  const last = count & 1 ? get(x, count - 1) * get(y, count - 1) : 0;
-  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1) + last;
+export function putWhole(first: usize, index: i32, value: i32): void {
+  store<i32>(first + ((index as usize) << 2), value);
+}
+
+/** A sparse vector is a list of entries, each as long as two numbers: an index, and its weight. */
+export function indexOf(entries: usize, k: i32): i32 {
+  return whole(entries, 4 * k);
+}
+
+export function weightOf(entries: usize, k: i32): f64 {
+  return get(entries, 2 * k + 1);
+}
+
+export function putEntry(entries: usize, k: i32, index: i32, weight: f64): void {
+  putWhole(entries, 4 * k, index);
+  put(entries, 2 * k + 1, weight);
+}
+
+export function sparseDot(entries: usize, count: i32, x: usize): f64 {
+  let sum = 0.0;
+  for (let k = 0; k < count; k++) sum += weightOf(entries, k) * get(x, indexOf(entries, k));
+  return sum;
+}
+
+function plus(sum: v128, factors: v128, from: usize): v128 {
+  return f64x2.add(sum, f64x2.mul(factors, v128.load(from)));
+}
+
+function total(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+function firsts(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 0, 2);
+}
+
+function seconds(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 1, 3);
+}
+
+/** `count` is even. */
+export function copy(to: usize, from: usize, count: i32): void {
+  for (const end = at(to, count); to < end; to += 16, from += 16) v128.store(to, v128.load(from));
+}
+
+export function clear(to: usize, width: i32): void {
+  for (const end = at(to, width); to < end; to += 32) {
+    v128.store(to, f64x2.splat(0));
+    v128.store(to, f64x2.splat(0), 16);
+  }
+}
+
+export function dot(x: usize, y: usize, width: i32): f64 {
+  let s0 = f64x2.splat(0);
+  let s1 = s0;
+  for (const end = at(x, width); x < end; x += 32, y += 32) {
+    s0 = plus(s0, v128.load(x), y);
+    s1 = plus(s1, v128.load(x, 16), y + 16);
+  }
+  return total(f64x2.add(s0, s1));
 }
 
 /** y += factor × x */
-export function addScaled(y: usize, x: usize, factor: f64, count: i32): void {
+export function addScaled(y: usize, x: usize, factor: f64, width: i32): void {
   const factors = f64x2.splat(factor);
-  for (const end = at(y, count & ~3); y < end; x += 32, y += 32) {
-    v128.store(y, f64x2.add(v128.load(y), f64x2.mul(factors, v128.load(x))));
+  for (const end = at(y, width); y < end; x += 32, y += 32) {
+    v128.store(y, plus(v128.load(y), factors, x));
     v128.store(y, f64x2.add(v128.load(y, 16), f64x2.mul(factors, v128.load(x, 16))), 16);
   }
-  for (let i = 0; i < (count & 3); i++) add(y, i, factor * get(x, i));
 }
 
-/** A −= x xᵀ, eight columns at a time, so that their part of x stays in registers. */
-export function subtractSquare(a: usize, x: usize, n: i32): void {
-  const end = at(x, n);
-  let j = 0;
-  for (; j + LANE <= n; j += LANE) {
-    const x0 = v128.load(at(x, j));
-    const x1 = v128.load(at(x, j), 16);
-    const x2 = v128.load(at(x, j), 32);
-    const x3 = v128.load(at(x, j), 48);
-    for (let from = x, to = at(a, j); from < end; from += 8, to = at(to, n)) {
-      const factors = v128.load64_splat(from);
-      v128.store(to, f64x2.sub(v128.load(to), f64x2.mul(factors, x0)));
-      v128.store(to, f64x2.sub(v128.load(to, 16), f64x2.mul(factors, x1)), 16);
-      v128.store(to, f64x2.sub(v128.load(to, 32), f64x2.mul(factors, x2)), 32);
-      v128.store(to, f64x2.sub(v128.load(to, 48), f64x2.mul(factors, x3)), 48);
-    }
+export function scale(x: usize, factor: f64, width: i32): void {
+  const factors = f64x2.splat(factor);
+  for (const end = at(x, width); x < end; x += 32) {
+    v128.store(x, f64x2.mul(factors, v128.load(x)));
+    v128.store(x, f64x2.mul(factors, v128.load(x, 16)), 16);
   }
-  for (; j + 2 <= n; j += 2) {
-    const pair = v128.load(at(x, j));
-    for (let from = x, to = at(a, j); from < end; from += 8, to = at(to, n))
-      v128.store(to, f64x2.sub(v128.load(to), f64x2.mul(v128.load64_splat(from), pair)));
-  }
-  if (j < n) for (let i = 0; i < n; i++) add(a, i * n + j, -get(x, i) * get(x, j));
 }
 
-/**
- * out = Σ weight[k] × B's row k, for k below `depth`: one row of a matrix product. The weights lie `step` apart, and B's
- * rows `stride`. It writes up to `LANE` − 1 elements past `count`.
- */
-export function product(
+/** Up to 16 columns of a weighted sum of rows, which stay in registers. It is inlined with the last two as constants. */
+// prettier-ignore
+function sumColumns(out: usize, weights: usize, step: i32, b: usize, stride: i32, depth: i32, sparse: bool, width: i32): void {
+  let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
+  const rowBytes = at(0, stride), stepBytes = at(0, step);
+  for (let from = b; depth > 0; depth--, weights += stepBytes, from += rowBytes) {
+    if (sparse) from = b + load<i32>(weights) * rowBytes;
+    const f = sparse ? v128.load64_splat(weights, 8) : v128.load64_splat(weights);
+    s0 = f64x2.add(s0, f64x2.mul(f, v128.load(from))); s1 = f64x2.add(s1, f64x2.mul(f, v128.load(from, 16)));
+    if (width > 4) { s2 = f64x2.add(s2, f64x2.mul(f, v128.load(from, 32))); s3 = f64x2.add(s3, f64x2.mul(f, v128.load(from, 48))); }
+    if (width > 8) { s4 = f64x2.add(s4, f64x2.mul(f, v128.load(from, 64))); s5 = f64x2.add(s5, f64x2.mul(f, v128.load(from, 80))); }
+    if (width > 12) { s6 = f64x2.add(s6, f64x2.mul(f, v128.load(from, 96))); s7 = f64x2.add(s7, f64x2.mul(f, v128.load(from, 112))); }
+  }
+  v128.store(out, s0); v128.store(out, s1, 16);
+  if (width > 4) { v128.store(out, s2, 32); v128.store(out, s3, 48); }
+  if (width > 8) { v128.store(out, s4, 64); v128.store(out, s5, 80); }
+  if (width > 12) { v128.store(out, s6, 96); v128.store(out, s7, 112); }
+}
+
+// prettier-ignore
+function sumRows(out: usize, weights: usize, step: i32, b: usize, stride: i32, depth: i32, sparse: bool, width: i32): void {
+  for (; width >= 16; width -= 16, out += 128, b += 128) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 16));
+  if (width == 12) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 12));
+  else if (width == 8) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 8));
+  else if (width == 4) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 4));
+}
+
+/** out = Σ weight[k] × B's row k, for k below `depth`. The weights lie `step` apart, and B's rows `stride`. */
+// prettier-ignore
+export function product(out: usize, weights: usize, step: i32, b: usize, stride: i32, depth: i32, width: i32): void {
+  inline.always(sumRows(out, weights, step, b, stride, depth, false, width));
+}
+
+/** The same of the rows that a sparse vector names. */
+export function sparseProduct(
   out: usize,
-  weights: usize,
-  step: i32,
+  entries: usize,
+  count: i32,
   b: usize,
   stride: i32,
-  depth: i32,
-  count: i32,
+  width: i32,
 ): void {
-  for (let j = 0; j < count; j += LANE) {
-    let s0 = f64x2.splat(0);
-    let s1 = s0;
-    let s2 = s0;
-    let s3 = s0;
-    for (
-      let k = 0, from = at(b, j), weight = weights;
-      k < depth;
-      k++, from = at(from, stride), weight = at(weight, step)
-    ) {
-      const factors = v128.load64_splat(weight);
-      s0 = f64x2.add(s0, f64x2.mul(factors, v128.load(from)));
-      s1 = f64x2.add(s1, f64x2.mul(factors, v128.load(from, 16)));
-      s2 = f64x2.add(s2, f64x2.mul(factors, v128.load(from, 32)));
-      s3 = f64x2.add(s3, f64x2.mul(factors, v128.load(from, 48)));
-    }
-    const to = at(out, j);
-    v128.store(to, s0);
-    v128.store(to, s1, 16);
-    v128.store(to, s2, 32);
-    v128.store(to, s3, 48);
+  inline.always(sumRows(out, entries, 2, b, stride, count, true, width));
+}
+
+// The rest is for symmetric matrices of `width` rows and columns, and keeps them symmetric to the bit.
+
+/** Copies a row to the column of the same index. */
+export function mirror(a: usize, width: i32, index: i32): void {
+  const rowBytes = at(0, width);
+  for (let from = at(a, index * width), end = from + rowBytes, to = at(a, index); from < end; from += 32) {
+    store<f64>(to, load<f64>(from));
+    store<f64>((to += rowBytes), load<f64>(from, 8));
+    store<f64>((to += rowBytes), load<f64>(from, 16));
+    store<f64>((to += rowBytes), load<f64>(from, 24));
+    to += rowBytes;
   }
+}
+
+/** Stores two rows of two at `upper`, and their transpose at `lower`. */
+function putBlock(upper: usize, lower: usize, rowBytes: usize, first: v128, second: v128): void {
+  v128.store(upper, first);
+  v128.store(upper + rowBytes, second);
+  v128.store(lower, firsts(first, second));
+  v128.store(lower + rowBytes, seconds(first, second));
+}
+
+/** A −= Σ x xᵀ over the `count` rows of X. Each block of 4 × 4 on one side of the diagonal is read once. */
+// prettier-ignore
+export function subtractSquares(a: usize, x: usize, count: i32, width: i32): void {
+  const row = at(0, width), end = at(x, count * width);
+  for (let i: usize = 0; i < row; i += 32)
+    for (let j = i; j < row; j += 32) {
+      const upper = a + i * width + j, lower = a + j * width + i, upper2 = upper + 2 * row, lower2 = lower + 2 * row;
+      let s0 = v128.load(upper), t0 = v128.load(upper, 16), s1 = v128.load(upper + row), t1 = v128.load(upper + row, 16);
+      let s2 = v128.load(upper2), t2 = v128.load(upper2, 16), s3 = v128.load(upper2 + row), t3 = v128.load(upper2 + row, 16);
+      for (let down = x + i, across = x + j; down < end; down += row, across += row) {
+        const s = v128.load(across), t = v128.load(across, 16);
+        let f = v128.load64_splat(down);  s0 = f64x2.sub(s0, f64x2.mul(f, s)); t0 = f64x2.sub(t0, f64x2.mul(f, t));
+        f = v128.load64_splat(down, 8);   s1 = f64x2.sub(s1, f64x2.mul(f, s)); t1 = f64x2.sub(t1, f64x2.mul(f, t));
+        f = v128.load64_splat(down, 16);  s2 = f64x2.sub(s2, f64x2.mul(f, s)); t2 = f64x2.sub(t2, f64x2.mul(f, t));
+        f = v128.load64_splat(down, 24);  s3 = f64x2.sub(s3, f64x2.mul(f, s)); t3 = f64x2.sub(t3, f64x2.mul(f, t));
+      }
+      inline.always(putBlock(upper, lower, row, s0, s1));
+      inline.always(putBlock(upper + 16, lower2, row, t0, t1));
+      inline.always(putBlock(upper2, lower + 16, row, s2, s3));
+      inline.always(putBlock(upper2 + 16, lower2 + 16, row, t2, t3));
+    }
+}
+
+/** A += D + Dᵀ, where D's row i is B's row that entry i names times its weight. Only rows `first` to `end` have any. */
+// prettier-ignore
+export function addBothWays(a: usize, entries: usize, b: usize, first: i32, end: i32, width: i32): void {
+  const row = at(0, width);
+  for (let i = first & ~1; i < end; i += 2) {
+    const b0 = b + indexOf(entries, i) * row, f0 = f64x2.splat(weightOf(entries, i));
+    const b1 = b + indexOf(entries, i + 1) * row, f1 = f64x2.splat(weightOf(entries, i + 1));
+    const column = at(b, i), own = a + i * row;
+    for (let j = at(0, i), lower = at(own, i), entry = at(entries, 2 * i); j < row; j += 16, lower += 2 * row, entry += 32) {
+      const c0 = f64x2.mul(v128.load64_splat(entry, 8), v128.load(column + load<i32>(entry) * row));
+      const c1 = f64x2.mul(v128.load64_splat(entry, 24), v128.load(column + load<i32>(entry, 16) * row));
+      const s0 = f64x2.add(v128.load(own + j), plus(firsts(c0, c1), f0, b0 + j));
+      const s1 = f64x2.add(v128.load(own + j + row), plus(seconds(c0, c1), f1, b1 + j));
+      inline.always(putBlock(own + j, lower, row, s0, s1));
+    }
+  }
+}
+
+/** xᵀ A x, from one side of the diagonal. */
+// prettier-ignore
+export function quadratic(a: usize, x: usize, width: i32): f64 {
+  const row = at(0, width);
+  let sum = f64x2.splat(0);
+  for (let j: usize = 0; j < row; j += 32) {
+    let s0 = f64x2.splat(0), t0 = s0, s1 = s0, t1 = s0, s2 = s0, t2 = s0, s3 = s0, t3 = s0;
+    for (let from = a + j * width, k: usize = 0; ; k += 32, from += 32) {
+      let s = v128.load(x + k), t = v128.load(x + k, 16);
+      if (k == j) { s = f64x2.mul(s, f64x2.splat(0.5)); t = f64x2.mul(t, f64x2.splat(0.5)); }
+      s0 = plus(s0, s, from); t0 = f64x2.add(t0, f64x2.mul(t, v128.load(from, 16)));
+      let next = from + row;
+      s1 = plus(s1, s, next); t1 = f64x2.add(t1, f64x2.mul(t, v128.load(next, 16)));
+      next += row;
+      s2 = plus(s2, s, next); t2 = f64x2.add(t2, f64x2.mul(t, v128.load(next, 16)));
+      next += row;
+      s3 = plus(s3, s, next); t3 = f64x2.add(t3, f64x2.mul(t, v128.load(next, 16)));
+      if (k == j) break;
+    }
+    sum = f64x2.add(sum, f64x2.add(
+      f64x2.add(f64x2.mul(f64x2.add(s0, t0), v128.load64_splat(x + j)), f64x2.mul(f64x2.add(s1, t1), v128.load64_splat(x + j, 8))),
+      f64x2.add(f64x2.mul(f64x2.add(s2, t2), v128.load64_splat(x + j, 16)), f64x2.mul(f64x2.add(s3, t3), v128.load64_splat(x + j, 24))),
+    ));
+  }
+  return 2 * total(sum);
 }
 
 /** A = E A Eᵀ, where E adds `factor` times element `from` of a vector to element `to`. */
-export function addRowAndColumn(a: usize, n: i32, to: i32, from: i32, factor: f64): void {
-  addScaled(at(a, to * n), at(a, from * n), factor, n);
-  for (let j = 0; j < n; j++) add(a, j * n + to, factor * get(a, j * n + from));
+export function addRowAndColumn(a: usize, width: i32, to: i32, from: i32, factor: f64): void {
+  const row = at(a, to * width);
+  addScaled(row, at(a, from * width), factor, width);
+  add(row, to, factor * get(row, from));
+  mirror(a, width, to);
 }
 
-/** Likewise, where E multiplies one element by `factor`. */
-export function scaleRowAndColumn(a: usize, n: i32, index: i32, factor: f64): void {
-  for (let j = 0; j < n; j++) {
-    put(a, index * n + j, factor * get(a, index * n + j));
-    put(a, j * n + index, factor * get(a, j * n + index));
+/** Likewise, where E multiplies each element by its factor. Those before `first` are 1. */
+export function scaleRowsAndColumns(a: usize, width: i32, factors: usize, first: i32): void {
+  for (let i = 0; i < width; i++, a = at(a, width)) {
+    const own = f64x2.splat(get(factors, i));
+    for (let j = at(0, get(factors, i) == 1 ? first & ~1 : 0); j < at(0, width); j += 16)
+      v128.store(a + j, f64x2.mul(v128.load(a + j), f64x2.mul(own, v128.load(factors + j))));
   }
+}
+
+export function clearRowAndColumn(a: usize, width: i32, index: i32): void {
+  clear(at(a, index * width), width);
+  mirror(a, width, index);
 }

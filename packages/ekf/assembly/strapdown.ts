@@ -1,24 +1,22 @@
 // AssemblyScript: one step of the mechanization, over samples that are joined by straight lines.
+import { displace, EARTH_RATE, gravityMps2, senseEarth, TRANSPORT_RATE, VELOCITY } from "./earth";
 import { at, get, put } from "./matrix";
 import { crossed, invert, multiply, put3, rotation } from "./small";
 
 /** A step's transition multiplies means, which is good to 0.2 % over a turn of this size. */
 const MAX_STEP_TURN_RAD = 0.15;
 
-/** In: a window of the samples, the 30 sensor parameters, and the Earth's and the transport rate. */
+/** In: a window of the samples, and the 30 sensor parameters. */
 export const WINDOW_SAMPLES = 1024;
 export const TIMES = memory.data(8 * WINDOW_SAMPLES, 16);
 export const ACCEL = memory.data(24 * WINDOW_SAMPLES, 16);
 export const GYRO = memory.data(24 * WINDOW_SAMPLES, 16);
 export const SENSOR = memory.data(8 * 30, 16);
-export const EARTH_RATE = memory.data(24, 16);
-export const TRANSPORT_RATE = memory.data(24, 16);
-/** In and out. */
+/** In and out, like the position and the velocity. */
 export const NED_FROM_BODY = memory.data(72, 16);
-export const VELOCITY = memory.data(24, 16);
-/** Out: the time at which the step ended, and the distance covered. */
+/** Out: the time at which the step ended. */
 export const END = memory.data(8, 16);
-export const TRAVELLED = memory.data(24, 16);
+export let durationS = 0.0;
 /** Out, for the transition: `nedFromBody` integrated over time, and the specific force in NED integrated once and twice. */
 export const ATTITUDE_INTEGRAL = memory.data(72, 16);
 export const DELTA_VELOCITY = memory.data(24, 16);
@@ -29,6 +27,7 @@ export const ACCEL_GAIN_INVERSE = memory.data(72, 16);
 export const GYRO_GAIN_INVERSE = memory.data(72, 16);
 export const G_SENSITIVITY = SENSOR + 8 * 21;
 
+const TRAVELLED = memory.data(24, 16);
 const MATRIX = memory.data(72, 16);
 const TURNED = memory.data(72, 16);
 const FRAME_TURN = memory.data(24, 16);
@@ -40,10 +39,12 @@ const MID_VELOCITY = memory.data(24, 16);
  * Moves from `startS` towards `untilS`. `next` is the first of the window's `count` samples after the start, and
  * the first after the end is returned. A fast turn ends the step sooner.
  */
-export function mechanize(next: i32, count: i32, startS: f64, untilS: f64, gravityMps2: f64): i32 {
+export function mechanize(next: i32, count: i32, startS: f64, untilS: f64): i32 {
+  senseEarth();
   invertGains();
   next = integrate(next, count, startS, untilS);
-  addEarth(get(END, 0) - startS, gravityMps2);
+  addEarth();
+  displace(TRAVELLED);
   return next;
 }
 
@@ -126,7 +127,7 @@ function integrate(next: i32, count: i32, startS: f64, untilS: f64): i32 {
     nowS = get(TIMES, next) > nowS && get(TIMES, next) < untilS ? get(TIMES, next) : untilS;
   }
 
-  const durationS = lastS - startS;
+  durationS = lastS - startS;
   put(END, 0, lastS);
   put3(DELTA_VELOCITY, 0, vn, ve, vd);
   put3(DELTA_POSITION, 0, pn, pe, pd);
@@ -141,7 +142,7 @@ function integrate(next: i32, count: i32, startS: f64, untilS: f64): i32 {
 }
 
 /** Gravity, the Coriolis force, and the turn of the frame that the samples were integrated in. */
-function addEarth(durationS: f64, gravityMps2: f64): void {
+function addEarth(): void {
   for (let i = 0; i < 3; i++) {
     put(FRAME_TURN, i, durationS * (get(EARTH_RATE, i) + get(TRANSPORT_RATE, i)));
     put(CORIOLIS_RATE, i, 2 * get(EARTH_RATE, i) + get(TRANSPORT_RATE, i));
@@ -155,7 +156,12 @@ function addEarth(durationS: f64, gravityMps2: f64): void {
     put(TRAVELLED, i, durationS * (get(VELOCITY, i) + byEarth / 2) + get(DELTA_POSITION, i));
     put(VELOCITY, i, get(VELOCITY, i) + get(BY_FORCE, i) + byEarth);
   }
-  rotation(MATRIX, -get(FRAME_TURN, 0), -get(FRAME_TURN, 1), -get(FRAME_TURN, 2));
+  turnFrame(FRAME_TURN, -1);
+}
+
+/** Turns the attitude by a multiple of a vector in NED. */
+export function turnFrame(turn: usize, factor: f64): void {
+  rotation(MATRIX, factor * get(turn, 0), factor * get(turn, 1), factor * get(turn, 2));
   multiply(TURNED, MATRIX, NED_FROM_BODY, 1);
   for (let i = 0; i < 9; i++) put(NED_FROM_BODY, i, get(TURNED, i));
 }

@@ -34,43 +34,24 @@ export interface Row {
   slopes: number[];
 }
 
-/** Rows that are given are overwritten, which saves a loop from allocating. */
 export function rowsOf(
-  layout: Layout,
+  { places }: Layout,
   { measured, predicted, jacobian, variance }: Linearization,
-  reused: Row[] = [],
 ): Row[] {
-  const rows = jacobianRows(layout, jacobian, measured.length, reused);
-  for (let i = 0; i < rows.length; i++) {
-    rows[i].residual = measured[i] - predicted[i];
-    rows[i].variance = variance[i];
-  }
-  return rows;
-}
-
-const counts: number[] = [];
-
-/** The rows of a quantity that is asked for, but not measured. */
-export function jacobianRows(layout: Layout, jacobian: Jacobian, count: number, rows: Row[] = []): Row[] {
-  while (rows.length < count) rows.push({ residual: NaN, variance: NaN, states: [], slopes: [] });
-  if (rows.length > count) rows.length = count;
-  for (let i = 0; i < count; i++) counts[i] = 0;
+  const rows: Row[] = [];
+  for (let i = 0; i < measured.length; i++)
+    rows.push({ residual: measured[i] - predicted[i], variance: variance[i], states: [], slopes: [] });
   for (const name in jacobian) {
-    const place = layout.places.get(name);
+    const place = places.get(name);
     const block = jacobian[name];
     if (!place || !block) continue;
-    const { first, size } = place;
-    for (let i = 0; i < count; i++) {
-      const { states, slopes } = rows[i];
-      for (let j = 0; j < size; j++) {
-        const slope = block[i * size + j];
+    for (let i = 0; i < rows.length; i++)
+      for (let j = 0; j < place.size; j++) {
+        const slope = block[i * place.size + j];
         if (slope === 0) continue;
-        states[counts[i]] = first + j;
-        slopes[counts[i]++] = slope;
+        rows[i].states.push(place.first + j);
+        rows[i].slopes.push(slope);
       }
-    }
   }
-  for (let i = 0; i < count; i++)
-    if (rows[i].states.length > counts[i]) rows[i].states.length = rows[i].slopes.length = counts[i];
   return rows;
 }

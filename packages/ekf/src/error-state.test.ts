@@ -10,7 +10,7 @@ function randomErrors(draw) {
   const p = root.mmul(root.transpose());
   const x = Matrix.columnVector(draw(n, 1));
   const errors = new ErrorState(FULL_LAYOUT);
-  errors.covariance.set(p.to1DArray());
+  p.apply((i, j) => errors.setCovariance(i, j, p.get(i, j)));
   errors.mean.set(x.to1DArray());
   return { errors, p, x };
 }
@@ -27,14 +27,8 @@ test.each([1, 2, 3])("the covariance step equals the dense product, seed %i", (s
     draw(m * n, 1).map((value, i) => (value > 0.5 || i % n >= FULL_LAYOUT.drivingSize ? 0 : value)),
   );
   transition.noise.set(noise.to1DArray());
-  transition.decay.set(draw(n, 2).map((value) => Math.min(1, Math.abs(value))));
-  transition.drift.set(draw(n, 1).map(Math.abs));
-  const phi = Matrix.diag([...transition.decay]).setSubMatrix(
-    Matrix.from1DArray(m, n, [...transition.rows]),
-    0,
-    0,
-  );
-  const q = Matrix.diag([...transition.drift]).setSubMatrix(noise, 0, 0);
+  const phi = Matrix.eye(n).setSubMatrix(Matrix.from1DArray(m, n, [...transition.rows]), 0, 0);
+  const q = Matrix.zeros(n, n).setSubMatrix(noise, 0, 0);
   errors.propagate(transition);
   expect(gap(errors.mean, phi.mmul(x))).toBeLessThan(1e-12);
   expect(gap(errors.covariance, phi.mmul(p).mmul(phi.transpose()).add(q))).toBeLessThan(1e-10);
@@ -48,24 +42,26 @@ test("two filters that take turns do not disturb each other", () => {
   expect([...second.mean]).not.toEqual([...alone.mean]);
 });
 
-test.each([Infinity, 0.01])("a scalar update equals the Joseph form, gate %d", (gateSigma) => {
+test.each([Infinity, 0.01])("a long run of scalar updates equals the Joseph form, gate %d", (gateSigma) => {
   const draw = randomNumbers(4);
-  const { errors, p, x } = randomErrors(draw);
-  const row = { residual: 3, variance: 0.2, states: [1, 7, 20, n - 1], slopes: draw(4, 1) };
-  const h = Matrix.zeros(1, n);
-  row.states.forEach((state, k) => h.set(0, state, row.slopes[k]));
-  const innovation = row.residual - h.mmul(x).get(0, 0);
-  const predicted = h.mmul(p).mmul(h.transpose()).get(0, 0);
-  const variance = Math.max(row.variance, (innovation / gateSigma) ** 2 - predicted);
-  const gain = p.mmul(h.transpose()).div(predicted + variance);
-  const kept = Matrix.eye(n).sub(gain.mmul(h));
-  errors.update(row, 0, gateSigma);
-  expect(errors.innovationVariance).toBeCloseTo(predicted + row.variance, 10);
-  expect(gap(errors.mean, Matrix.mul(gain, innovation).add(x))).toBeLessThan(1e-12);
-  expect(
-    gap(
-      errors.covariance,
-      kept.mmul(p).mmul(kept.transpose()).add(gain.mmul(gain.transpose()).mul(variance)),
-    ),
-  ).toBeLessThan(1e-10);
+  const { errors, ...first } = randomErrors(draw);
+  let { p, x } = first;
+  for (let k = 0; k < 17; k++) {
+    const row = { residual: 3, variance: 0.2, states: [k, 20, 21 + k, n - 1], slopes: draw(4, 1) };
+    const h = Matrix.zeros(1, n);
+    row.states.forEach((state, i) => h.set(0, state, row.slopes[i]));
+    const innovation = row.residual - h.mmul(x).get(0, 0);
+    const predicted = h.mmul(p).mmul(h.transpose()).get(0, 0);
+    const variance = Math.max(row.variance, (innovation / gateSigma) ** 2 - predicted);
+    const gain = p.mmul(h.transpose()).div(predicted + variance);
+    const kept = Matrix.eye(n).sub(gain.mmul(h));
+    expect(errors.varianceOf(row)).toBeCloseTo(predicted, 10);
+    errors.update(row, 0, gateSigma);
+    x = Matrix.mul(gain, innovation).add(x);
+    p = kept.mmul(p).mmul(kept.transpose()).add(gain.mmul(gain.transpose()).mul(variance));
+    expect(errors.innovationVariance).toBeCloseTo(predicted + row.variance, 10);
+    expect(errors.variance(20)).toBeCloseTo(p.get(20, 20), 10);
+  }
+  expect(gap(errors.mean, x)).toBeLessThan(1e-12);
+  expect(gap(errors.covariance, p)).toBeLessThan(1e-10);
 });

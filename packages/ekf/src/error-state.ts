@@ -1,5 +1,5 @@
-import type { Row } from "./aid.ts";
-import { Kernels, MOST_STATES } from "./kernels.ts";
+import type { Jacobian, Row } from "./aid.ts";
+import { Kernels, MOST_ROWS, MOST_STATES } from "./kernels.ts";
 import type { Layout } from "./layout.ts";
 import type { Transition } from "./transition.ts";
 
@@ -7,15 +7,16 @@ import type { Transition } from "./transition.ts";
 export class ErrorState {
   readonly size: number;
   readonly mean: Float64Array;
-  /** `size` × `size`, symmetric. */
-  readonly covariance: Float64Array;
-  /** Of the last update, before any weighting. */
+  /** Of the last `update`, before any weighting. */
   innovation = NaN;
   innovationVariance = NaN;
-  /** Of the last update: the σ that it gave the innovation, and the Kalman gain times that σ. */
-  weightedSigma = NaN;
-  readonly gain: Float64Array;
-  private readonly memory: Record<"TRANSITION" | "ENTRIES" | "OUTCOME", Float64Array>;
+  private readonly outcome: Float64Array;
+  private readonly jacobian: Float64Array;
+  private readonly rowVariances: Float64Array;
+  private readonly chain: Float64Array;
+  /** Two views of a lone row's entries. */
+  private readonly states: Int32Array;
+  private readonly slopes: Float64Array;
 
   constructor(
     readonly layout: Layout,
@@ -23,66 +24,99 @@ export class ErrorState {
   ) {
     const n = (this.size = layout.size);
     if (n > MOST_STATES) throw new RangeError(`${n} states are more than the kernels have room for`);
-    this.memory = kernels.regions("TRANSITION", "ENTRIES", "OUTCOME");
-    this.gain = kernels.region("GAIN", n);
-    this.mean = kernels.region("MEAN", n).fill(0);
-    this.covariance = kernels.region("COVARIANCE", n * n).fill(0);
+    kernels.run.setSizes(n, layout.navigationSize, layout.drivingSize);
+    kernels.run.clearErrors();
+    this.mean = kernels.region("MEAN", n);
+    this.outcome = kernels.region("OUTCOME");
+    this.jacobian = kernels.region("JACOBIAN");
+    this.rowVariances = kernels.region("ROW_VARIANCES");
+    this.chain = kernels.region("CHAIN");
+    this.states = kernels.integers("ENTRIES");
+    this.slopes = kernels.region("ENTRIES");
     for (const { name, sigma } of layout.blocks)
       for (let i = 0; i < layout.sizes[name]; i++)
         this.addVariance(layout.offsets[name]! + i, (typeof sigma === "number" ? sigma : sigma[i]) ** 2);
   }
 
+  /** A copy, `size` × `size`, which holds until it is asked for again. */
+  get covariance(): Readonly<Float64Array> {
+    this.kernels.run.exportCovariance();
+    return this.kernels.region("PLAIN_COVARIANCE", this.size * this.size);
+  }
+
+  setCovariance(state: number, other: number, value: number): void {
+    this.kernels.run.setCovariance(state, other, value);
+  }
+
   variance(state: number): number {
-    return this.covariance[state * this.size + state];
+    return this.kernels.run.stateVariance(state);
   }
 
   addVariance(state: number, variance: number): void {
-    this.covariance[state * this.size + state] += variance;
-  }
-
-  /** The variance of the quantity that a row measures. */
-  varianceOf(row: Row): number {
-    return this.kernels.run.variance(this.size, this.load(row));
-  }
-
-  /** That quantity's covariance with each state. It is left in `gain`. */
-  covarianceOf(row: Row): Float64Array {
-    this.kernels.run.project(this.size, this.load(row));
-    return this.gain;
+    this.kernels.run.addVariance(state, variance);
   }
 
   /** Forgets all that is known of one state. */
   reset(state: number, sigma: number): void {
-    const { size: n, covariance } = this;
-    for (let j = 0; j < n; j++) covariance[state * n + j] = covariance[j * n + state] = 0;
-    covariance[state * n + state] = sigma * sigma;
-    this.mean[state] = 0;
+    this.kernels.run.forget(state, sigma * sigma);
   }
 
-  /** x = Φ x and P = Φ P Φᵀ + Q, using the transition's block structure. */
-  propagate({ values, durationS }: Transition): void {
-    const { size, navigationSize, drivingSize, integrals } = this.layout;
-    for (let i = 0; i < integrals.length; i++)
-      this.kernels.run.integrateRate(size, integrals[i][0], integrals[i][1], durationS);
-    const { TRANSITION } = this.memory;
-    if (values.buffer !== TRANSITION.buffer) TRANSITION.set(values);
-    this.kernels.run.propagate(size, navigationSize, drivingSize);
+  /** x = Φ x and P = Φ P Φᵀ + Q */
+  propagate({ values }: Transition): void {
+    this.chain.set(values);
+    this.kernels.run.propagateChain();
+  }
+
+  /** The variance of the quantity that a row measures. */
+  varianceOf(row: Row): number {
+    return this.kernels.run.weighLoneRow(this.loadLone(row));
   }
 
   /** One scalar update. An innovation beyond `gateSigma` gets the variance that puts it on the gate. */
   update(row: Row, addedVariance = 0, gateSigma = Infinity): void {
-    this.kernels.run.update(this.size, this.load(row), row.residual, row.variance + addedVariance, gateSigma);
-    const { OUTCOME } = this.memory;
-    this.innovation = OUTCOME[0];
-    this.innovationVariance = OUTCOME[1];
-    this.weightedSigma = OUTCOME[2];
+    this.kernels.run.updateByLoneRow(
+      this.loadLone(row),
+      row.residual,
+      row.variance + addedVariance,
+      gateSigma,
+    );
+    this.innovation = this.outcome[0];
+    this.innovationVariance = this.outcome[1];
   }
 
-  private load({ states, slopes }: Row): number {
-    const { ENTRIES } = this.memory;
+  /** Hands the kernels so many rows, from the `first` on, to be measured, weighed or probed. */
+  loadRows(jacobian: Jacobian, rows: number, first: number): void {
+    if (first + rows > MOST_ROWS) throw new RangeError("These rows are more than the kernels have room for");
+    const { places } = this.layout;
+    const out = this.jacobian;
+    let at = 0;
+    for (const name in jacobian) {
+      const block = jacobian[name];
+      const place = places.get(name);
+      if (!place || !block) continue;
+      out[at++] = place.first;
+      out[at++] = place.size;
+      for (let i = 0, count = rows * place.size; i < count; i++) out[at++] = block[i];
+    }
+    this.kernels.run.gatherRows(first, rows, at);
+  }
+
+  /** Likewise, with a row for each of these states. */
+  loadStates(states: readonly number[]): void {
+    if (states.length > MOST_ROWS) throw new RangeError("These rows are more than the kernels have room for");
+    for (let row = 0; row < states.length; row++) this.kernels.run.pickState(row, states[row]);
+  }
+
+  /** The variances of the quantities of the first loaded rows, in a view that the next call overwrites. */
+  weighRows(rows: number): Float64Array {
+    this.kernels.run.weighRows(rows);
+    return this.rowVariances;
+  }
+
+  private loadLone({ states, slopes }: Row): number {
     for (let k = 0; k < states.length; k++) {
-      ENTRIES[2 * k] = states[k];
-      ENTRIES[2 * k + 1] = slopes[k];
+      this.states[4 * k] = states[k];
+      this.slopes[2 * k + 1] = slopes[k];
     }
     return states.length;
   }

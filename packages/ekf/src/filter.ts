@@ -1,6 +1,5 @@
 import type { Numbers } from "@plumbline/geodesy";
-import { rowsOf } from "./aid.ts";
-import type { Aid, Row } from "./aid.ts";
+import type { Aid } from "./aid.ts";
 import { wgs84Earth } from "./earth.ts";
 import type { EarthModel } from "./earth.ts";
 import { ErrorState } from "./error-state.ts";
@@ -8,19 +7,15 @@ import { Kernels } from "./kernels.ts";
 import { isExtra } from "./layout.ts";
 import type { Layout } from "./layout.ts";
 import { Smoother } from "./smoother.ts";
-import { retract } from "./state.ts";
 import type { NavState } from "./state.ts";
 import { Strapdown } from "./strapdown.ts";
 import type { ImuSamples } from "./strapdown.ts";
-import type { Tape } from "./tape.ts";
-import { TransitionBuilder } from "./transition.ts";
-import type { NoiseDensities, Transition } from "./transition.ts";
+import { describeDynamics } from "./transition.ts";
+import type { NoiseDensities } from "./transition.ts";
 
 const COVARIANCE_STEP_S = 0.1;
-
-/** Student's, with four degrees of freedom. */
-const logDensity = (innovation: number, variance: number): number =>
-  -0.5 * Math.log(variance) - 2.5 * Math.log(1 + (innovation * innovation) / (4 * variance));
+/** As the kernels number them. */
+const OUTCOMES = ["used", "weighted-down", "rejected"] as const;
 
 export interface FilterSetup {
   layout: Layout;
@@ -30,9 +25,7 @@ export interface FilterSetup {
   samples: ImuSamples;
   densities: NoiseDensities;
   earth?: EarthModel;
-  /** The smoother's memory, if the run is to be smoothed. */
-  tape?: Tape;
-  kernels?: Kernels;
+  smoothed?: boolean;
 }
 
 /** What became of one measurement. */
@@ -45,6 +38,13 @@ export interface AidStatus {
   logLikelihood: number;
 }
 
+/** An extra block's nominal values, and those of its rate of change. */
+interface Extra {
+  first: number;
+  values: number[];
+  rates: number[] | undefined;
+}
+
 /** The closed-loop error-state filter: mechanize, propagate, update, feed back. */
 export class Filter {
   readonly state: NavState;
@@ -52,53 +52,53 @@ export class Filter {
   /** Is told of every step and update. */
   readonly smoother?: Smoother;
   /** May change from step to step. */
-  densities: NoiseDensities;
+  readonly densities: Float64Array;
   private readonly strapdown: Strapdown;
-  private readonly transitions: TransitionBuilder;
-  /** Each aid's last rows, whose memory serves again. */
-  private readonly rows = new Map<string, Row[]>();
-  /** The extra blocks whose values move by themselves. */
-  private readonly moving: { first: number; name: string; integrates: string | undefined }[];
+  private readonly kernels = new Kernels();
+  private readonly measurement = this.kernels.region("MEASUREMENT");
+  private readonly logLikelihood = this.kernels.region("LOG_LIKELIHOOD");
+  private readonly fedBack = this.kernels.region("FED_BACK");
+  private readonly decay = this.kernels.region("DECAY");
+  private readonly extras: Extra[] = [];
+  /** Those whose values move by themselves. */
+  private readonly moving: Extra[] = [];
 
-  constructor(setup: FilterSetup) {
-    const {
-      layout,
-      state,
-      startS,
-      samples,
-      densities,
-      earth = wgs84Earth,
-      tape,
-      kernels = new Kernels(),
-    } = setup;
+  constructor({ layout, state, startS, samples, densities, earth = wgs84Earth, smoothed }: FilterSetup) {
     this.state = state;
-    this.errors = new ErrorState(layout, kernels);
-    this.densities = densities;
-    this.strapdown = new Strapdown(samples, earth, kernels);
+    this.errors = new ErrorState(layout, this.kernels);
+    this.densities = describeDynamics(layout, densities, this.kernels);
+    this.strapdown = new Strapdown(samples, earth, this.kernels);
     this.strapdown.seek(startS);
-    this.transitions = new TransitionBuilder(layout, densities, kernels);
-    this.smoother = tape && new Smoother(this.errors, tape);
-    for (const { name } of layout.blocks)
-      if (isExtra(name)) state.extra[name] ??= new Array<number>(layout.sizes[name]).fill(0);
-    this.moving = layout.blocks.flatMap(({ name, process, integrates }) => {
-      if (!isExtra(name) || (!integrates && process?.kind !== "gauss-markov")) return [];
-      return [{ first: layout.offsets[name]!, name, integrates }];
-    });
+    // The kernels correct the sensor's parameters where they lie.
+    this.strapdown.memory.write(state);
+    state.sensor = this.strapdown.memory.sensor;
+    this.smoother = smoothed ? new Smoother(this.errors) : undefined;
+    const blocks = layout.blocks.filter(({ name }) => isExtra(name));
+    for (const { name } of blocks) state.extra[name] ??= Array.from({ length: layout.sizes[name] }, () => 0);
+    for (const { name, process, integrates } of blocks) {
+      const rates = integrates ? state.extra[integrates] : undefined;
+      const extra = { first: layout.offsets[name]!, values: state.extra[name]!, rates };
+      this.extras.push(extra);
+      if (rates || process?.kind === "gauss-markov") this.moving.push(extra);
+    }
   }
 
   get timeS(): number {
     return this.strapdown.timeS;
   }
 
+  /** The first sample later than `timeS`, or the last. */
+  get nextSample(): number {
+    return this.strapdown.next;
+  }
+
   /** Steps the covariance at least every `stepS`. */
   predictTo(timeS: number, stepS = COVARIANCE_STEP_S): void {
-    this.transitions.densities = this.densities;
-    while (this.timeS < timeS) {
-      const step = this.strapdown.step(this.state, Math.min(timeS, this.timeS + stepS));
-      const transition = this.transitions.of(step, this.state);
-      this.errors.propagate(transition);
-      this.smoother?.propagated(transition, this.densities);
-      this.propagateExtraBlocks(transition);
+    const { strapdown, kernels, smoother } = this;
+    while (strapdown.timeS < timeS) {
+      const { durationS } = strapdown.step(this.state, Math.min(timeS, strapdown.timeS + stepS));
+      kernels.run.propagate(smoother?.weighsChannels ? 1 : 0);
+      this.moveExtras(durationS);
     }
   }
 
@@ -138,16 +138,31 @@ export class Filter {
   }
 
   apply<Sample>(aid: Aid<Sample>, sample: Sample): AidStatus {
-    const { state, errors } = this;
+    const { state, measurement } = this;
     if (aid.applies?.(state, sample) === false)
       return { outcome: "not-applicable", innovations: [], normalizedInnovations: [], logLikelihood: 0 };
-    const rows = rowsOf(errors.layout, aid.linearize(state, sample), this.rows.get(aid.name));
-    this.rows.set(aid.name, rows);
-    if (aid.rejectSigma !== undefined && !this.allWithin(rows, aid.rejectSigma)) return this.rejection(rows);
-    const status = this.update(rows, aid.name, aid.gateSigma ?? Infinity);
-    retract(state, errors.layout, errors.mean);
-    errors.mean.fill(0);
-    return status;
+    const { measured, predicted, jacobian, variance } = aid.linearize(state, sample);
+    const rows = measured.length;
+    this.errors.loadRows(jacobian, rows, 0);
+    for (let i = 0; i < rows; i++) {
+      measurement[2 * i] = measured[i] - predicted[i];
+      measurement[2 * i + 1] = variance[i];
+    }
+    const slot = this.smoother?.slotOf(aid.name, rows) ?? 0;
+    const { memory } = this.strapdown;
+    memory.write(state);
+    const outcome =
+      OUTCOMES[this.kernels.run.measure(rows, slot, aid.gateSigma ?? Infinity, aid.rejectSigma ?? Infinity)];
+    if (outcome !== "rejected") {
+      memory.read(state);
+      this.correctExtras();
+    }
+    return {
+      outcome,
+      innovations: everyOther(measurement, 0, rows),
+      normalizedInnovations: everyOther(measurement, 1, rows),
+      logLikelihood: this.logLikelihood[0],
+    };
   }
 
   /** Adds variance to each state of a block, as a jump of unknown size would. */
@@ -164,57 +179,30 @@ export class Filter {
     this.smoother?.restarted(state);
   }
 
-  private normalized(row: Row): number {
-    return row.residual / Math.sqrt(this.errors.varianceOf(row) + row.variance);
-  }
-
-  private allWithin(rows: Row[], limitSigma: number): boolean {
-    for (let i = 0; i < rows.length; i++) {
-      // The measurement's own σ settles most cases, and costs nothing to ask.
-      const row = rows[i];
-      if (Math.abs(row.residual) <= limitSigma * Math.sqrt(row.variance)) continue;
-      if (!(Math.abs(this.normalized(row)) <= limitSigma)) return false;
+  private correctExtras(): void {
+    const { extras, fedBack } = this;
+    for (let k = 0; k < extras.length; k++) {
+      const { first, values } = extras[k];
+      for (let i = 0; i < values.length; i++) values[i] += fedBack[first + i];
     }
-    return true;
-  }
-
-  private rejection(rows: Row[]): AidStatus {
-    return {
-      outcome: "rejected",
-      innovations: rows.map((row) => row.residual),
-      normalizedInnovations: rows.map((row) => this.normalized(row)),
-      logLikelihood: rows.reduce(
-        (sum, row) => sum + logDensity(row.residual, this.errors.varianceOf(row) + row.variance),
-        0,
-      ),
-    };
-  }
-
-  private update(rows: Row[], aidName: string, gateSigma: number): AidStatus {
-    const { errors } = this;
-    const innovations = new Array<number>(rows.length);
-    const normalizedInnovations = new Array<number>(rows.length);
-    let logLikelihood = 0;
-    let outcome: AidStatus["outcome"] = "used";
-    for (let i = 0; i < rows.length; i++) {
-      errors.update(rows[i], 0, gateSigma);
-      this.smoother?.updated(rows[i], aidName, i);
-      innovations[i] = errors.innovation;
-      normalizedInnovations[i] = errors.innovation / Math.sqrt(errors.innovationVariance);
-      logLikelihood += logDensity(errors.innovation, errors.innovationVariance);
-      if (Math.abs(normalizedInnovations[i]) > gateSigma) outcome = "weighted-down";
-    }
-    return { outcome, innovations, normalizedInnovations, logLikelihood };
   }
 
   /** Feedback leaves the errors at zero, so the nominal values must follow their blocks' processes. */
-  private propagateExtraBlocks({ decay, durationS }: Transition): void {
-    for (let k = 0; k < this.moving.length; k++) {
-      const { first, name, integrates } = this.moving[k];
-      const values = this.state.extra[name]!;
-      const rates = integrates && this.state.extra[integrates];
+  private moveExtras(durationS: number): void {
+    const { moving, decay } = this;
+    for (let k = 0; k < moving.length; k++) {
+      const { first, values, rates } = moving[k];
       for (let i = 0; i < values.length; i++)
         values[i] = decay[first] * (values[i] + (rates ? durationS * rates[i] : 0));
     }
   }
+}
+
+function everyOther(numbers: Float64Array, first: number, count: number): number[] {
+  // An array that is written out costs a fraction of one that grows.
+  if (count === 3) return [numbers[first], numbers[first + 2], numbers[first + 4]];
+  if (count === 2) return [numbers[first], numbers[first + 2]];
+  const picked = [numbers[first]];
+  for (let i = 1; i < count; i++) picked.push(numbers[first + 2 * i]);
+  return picked;
 }

@@ -7,7 +7,6 @@ export { Kernels } from "./kernels.ts";
 export * from "./layout.ts";
 export * from "./sensor-model.ts";
 export * from "./smoother.ts";
-export * from "./state.ts";
+export type { NavState } from "./state.ts";
 export * from "./strapdown.ts";
-export * from "./tape.ts";
 export * from "./transition.ts";

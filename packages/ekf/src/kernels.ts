@@ -1,62 +1,46 @@
 /** The WebAssembly SIMD loops of ../assembly, in which the filter and the smoother spend their time. */
 import { WASM_BASE64 } from "./generated/wasm.ts";
 
+// prettier-ignore
 type Region =
-  | "MEAN"
-  | "COVARIANCE"
-  | "GAIN"
-  | "TRANSITION"
-  | "EARLIER"
-  | "ENTRIES"
-  | "OUTCOME"
-  | "PAGE"
-  | "VECTOR"
-  | "MATRIX"
-  | "SCORE"
-  | "TIMES"
-  | "ACCEL"
-  | "GYRO"
-  | "SENSOR"
-  | "EARTH_RATE"
-  | "TRANSPORT_RATE"
-  | "NED_FROM_BODY"
-  | "VELOCITY"
-  | "END"
-  | "TRAVELLED"
-  | "ATTITUDE_INTEGRAL"
-  | "MEAN_RATE"
-  | "BLOCKS"
-  | "PARAMETER_PLACES"
-  | "PROCESSES"
-  | "DENSITIES";
+  | "BLOCKS" | "DRIVES" | "INTEGRALS" | "PROCESSES" | "DECAY"
+  | "TIMES" | "ACCEL" | "GYRO" | "EARTH" | "POSITION" | "VELOCITY" | "NED_FROM_BODY" | "SENSOR"
+  | "END" | "ATTITUDE_INTEGRAL" | "MEAN_RATE" | "DENSITIES" | "CHAIN"
+  | "MEAN" | "PLAIN_COVARIANCE" | "OUTCOME" | "JACOBIAN" | "ENTRIES" | "ROW_VARIANCES"
+  | "MEASUREMENT" | "LOG_LIKELIHOOD" | "FED_BACK"
+  | "PAGE" | "CORRECTIONS" | "VARIANCE_DROPS" | "CHANNEL_EVIDENCE" | "STATE_EVIDENCE" | "SLOT_EVIDENCE" | "RESOLVED";
 
-interface Exports extends Record<
-  Region | "MOST_STATES" | "PAGE_LENGTH" | "WINDOW_SAMPLES",
-  { value: number }
-> {
+type Limit = "MOST_STATES" | "MOST_ROWS" | "MOST_SLOTS" | "PAGE_LENGTH" | "WINDOW_SAMPLES";
+
+interface Exports extends Record<Region | Limit, { value: number }> {
   memory: WebAssembly.Memory;
-  mechanize(next: number, count: number, startS: number, untilS: number, gravityMps2: number): number;
-  buildTransition(
-    n: number,
-    m: number,
-    durationS: number,
-    gravityMps2: number,
-    bendPerM: number,
-    tanLatitude: number,
-  ): void;
-  integrateRate(n: number, state: number, rate: number, durationS: number): void;
-  propagate(n: number, m: number, w: number): void;
-  chain(n: number, m: number): void;
-  variance(n: number, count: number): number;
-  project(n: number, count: number): number;
-  update(n: number, count: number, residual: number, variance: number, gateSigma: number): void;
-  correction(n: number, x: number): number;
-  varianceDrop(n: number, x: number): number;
-  scoreColumn(n: number, m: number, column: number): void;
-  undoStep(n: number, m: number, w: number, first: number): void;
-  undoIntegral(n: number, state: number, rate: number, durationS: number): void;
-  undoUpdate(n: number, gain: number, count: number, innovation: number, sigma: number): void;
-  scaleState(n: number, state: number, factor: number): void;
+  setSizes(size: number, navigationSize: number, drivingSize: number): void;
+  setDynamics(integrals: number): void;
+  mechanize(next: number, count: number, startS: number, untilS: number): number;
+  extendChain(): void;
+  propagateChain(): void;
+  propagate(weighsChannels: number): void;
+
+  clearErrors(): void;
+  exportCovariance(): void;
+  setCovariance(i: number, j: number, value: number): void;
+  addVariance(state: number, variance: number): void;
+  forget(state: number, variance: number): void;
+  stateVariance(state: number): number;
+
+  gatherRows(first: number, rows: number, length: number): void;
+  pickState(row: number, state: number): void;
+  weighRows(rows: number): void;
+  measure(rows: number, firstSlot: number, gateSigma: number, rejectSigma: number): number;
+  weighLoneRow(count: number): number;
+  updateByLoneRow(count: number, residual: number, variance: number, gateSigma: number): void;
+
+  startTape(): void;
+  recordRestart(state: number): void;
+  recordProbe(id: number, rows: number, variances: number): void;
+  endPage(): void;
+  startSweep(): void;
+  sweepPage(used: number): void;
 }
 
 const MODULE = new WebAssembly.Module(Buffer.from(WASM_BASE64, "base64"));
@@ -66,20 +50,29 @@ const MODULE = new WebAssembly.Module(Buffer.from(WASM_BASE64, "base64"));
  * millisecond, so a hot loop may hand on that of a filter which it has done with.
  */
 export class Kernels {
-  readonly run = new WebAssembly.Instance(MODULE).exports as unknown as Exports;
+  /** The smoother's ends of the two calls that the loops make. */
+  listener?: { takePage(used: number): void; answer(id: number): void };
+  readonly run = new WebAssembly.Instance(MODULE, {
+    tape: { takePage: (used: number) => this.listener!.takePage(used) },
+    smoother: { answer: (id: number) => this.listener!.answer(id) },
+  }).exports as unknown as Exports;
+  private readonly buffer = this.run.memory.buffer;
 
   /** A view of the memory, which never grows. It runs to the memory's end unless a length is given. */
   region(name: Region, length?: number): Float64Array {
-    return new Float64Array(this.run.memory.buffer, this.run[name].value, length);
+    return new Float64Array(this.buffer, this.run[name].value, length);
   }
 
-  regions<Name extends Region>(...names: Name[]): Record<Name, Float64Array> {
-    return Object.fromEntries(names.map((name) => [name, this.region(name)])) as Record<Name, Float64Array>;
+  integers(name: Region): Int32Array {
+    return new Int32Array(this.buffer, this.run[name].value);
   }
 }
 
 const { run } = new Kernels();
 export const MOST_STATES = run.MOST_STATES.value;
+/** Of one measurement or probe. */
+export const MOST_ROWS = run.MOST_ROWS.value;
+export const MOST_SLOTS = run.MOST_SLOTS.value;
 export const WINDOW_SAMPLES = run.WINDOW_SAMPLES.value;
 /** A page of the smoother's tape fits the kernels' memory, and the processor's cache. */
 export const PAGE_LENGTH = run.PAGE_LENGTH.value;

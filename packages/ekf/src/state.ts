@@ -1,40 +1,46 @@
-import { add, displaced, matMul, rotationFromVector } from "@plumbline/geodesy";
 import type { Geodetic, Mat3, Vec3 } from "@plumbline/geodesy";
-import type { Layout } from "./layout.ts";
+import type { Kernels } from "./kernels.ts";
+import { SENSOR_PARAMETER_COUNT } from "./sensor-model.ts";
 
-/** The nominal state. "Body" is the IMU's calibrated frame. */
+/** The nominal state. "Body" is the IMU's calibrated frame. `feedBack` in ../assembly/filter.ts defines its errors. */
 export interface NavState {
   position: Geodetic;
   velNedMps: Vec3;
   nedFromBody: Mat3;
   /** The 30 sensor parameters. Those that the layout leaves out still correct the samples. */
   sensor: Float64Array;
+  /** A filter keeps to the arrays that it began with, so change their values in place. */
   extra: Partial<Record<string, number[]>>;
 }
 
-/**
- * Moves the state by an error, which defines every error's sign and frame: position is in metres north, east and
- * down, attitude is a small turn on the navigation side, and the rest add.
- */
-export function retract(state: NavState, { places, sensorStates }: Layout, error: Float64Array): void {
-  const position = places.get("position")?.first;
-  const velocity = places.get("velocity")?.first;
-  const attitude = places.get("attitude")?.first;
-  if (position !== undefined) state.position = displaced(state.position, three(error, position));
-  if (velocity !== undefined) state.velNedMps = add(state.velNedMps, three(error, velocity));
-  if (attitude !== undefined)
-    state.nedFromBody = matMul(rotationFromVector(three(error, attitude)), state.nedFromBody);
-  const { sensor, extra } = state;
-  for (let i = 0; i < sensorStates.length; i++) if (sensorStates[i] >= 0) sensor[i] += error[sensorStates[i]];
-  for (const name in extra) {
-    const place = places.get(name);
-    const values = extra[name]!;
-    if (place) for (let i = 0; i < place.size; i++) values[i] += error[place.first + i];
+/** The kernels' copy of a state, but for its extra blocks. */
+export class StateMemory {
+  readonly sensor: Float64Array;
+  private readonly position: Float64Array;
+  private readonly velocity: Float64Array;
+  private readonly attitude: Float64Array;
+
+  constructor(kernels: Kernels) {
+    this.sensor = kernels.region("SENSOR", SENSOR_PARAMETER_COUNT);
+    this.position = kernels.region("POSITION");
+    this.velocity = kernels.region("VELOCITY");
+    this.attitude = kernels.region("NED_FROM_BODY");
+  }
+
+  // prettier-ignore
+  write({ position, velNedMps: vel, nedFromBody: r, sensor }: NavState): void {
+    const { position: p, velocity: v, attitude: c } = this;
+    p[0] = position.latRad; p[1] = position.lonRad; p[2] = position.heightM;
+    v[0] = vel[0]; v[1] = vel[1]; v[2] = vel[2];
+    c[0] = r[0]; c[1] = r[1]; c[2] = r[2]; c[3] = r[3]; c[4] = r[4]; c[5] = r[5]; c[6] = r[6]; c[7] = r[7]; c[8] = r[8];
+    if (sensor !== this.sensor) this.sensor.set(sensor);
+  }
+
+  /** Gives the state a new position, velocity and attitude. */
+  read(state: NavState): void {
+    const { position: p, velocity: v, attitude: c } = this;
+    state.position = { latRad: p[0], lonRad: p[1], heightM: p[2] };
+    state.velNedMps = [v[0], v[1], v[2]];
+    state.nedFromBody = [c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8]];
   }
 }
-
-const three = (error: Float64Array, first: number): Vec3 => [
-  error[first],
-  error[first + 1],
-  error[first + 2],
-];

@@ -10,24 +10,16 @@ import {
   TransitionBuilder,
   wgs84Earth,
 } from "./index.ts";
-import { FULL_LAYOUT, perturbed, randomState } from "./testing/finite-differences.ts";
+import { FULL_LAYOUT, perturbed, randomState, sampled } from "./testing/finite-differences.ts";
 
-function sampled(durationS, reading) {
-  const timeS = Float64Array.from({ length: 100 * durationS + 1 }, (_, i) => i / 100);
-  const readings = [...timeS].map(reading);
-  return {
-    timeS,
-    accelMps2: Float64Array.from(readings.flatMap(([f]) => f)),
-    gyroRadps: Float64Array.from(readings.flatMap(([, w]) => w)),
-  };
-}
-
-function run(start, samples, onStep = (_step, _state) => void [_step, _state], kernels = undefined) {
+function run(start, samples, onStep = () => {}, kernels = undefined) {
   const state = structuredClone(start);
   const strapdown = new Strapdown(samples, wgs84Earth, kernels);
   // Steps that end between samples.
-  while (strapdown.timeS < samples.timeS.at(-1))
-    onStep(strapdown.step(state, Math.min(strapdown.timeS + 0.073, samples.timeS.at(-1))), state);
+  while (strapdown.timeS < samples.timeS.at(-1)) {
+    strapdown.step(state, Math.min(strapdown.timeS + 0.073, samples.timeS.at(-1)));
+    onStep();
+  }
   return state;
 }
 
@@ -84,7 +76,7 @@ test.each([1, 2, 3])("the transition over a turn meets finite differences, seed 
   const kernels = new Kernels();
   const builder = new TransitionBuilder(FULL_LAYOUT, [0, 0, 0, 0, 0, 0], kernels);
   const transition = new Transition(FULL_LAYOUT);
-  const end = run(start, samples, (step, state) => builder.extend(transition, step, state), kernels);
+  const end = run(start, samples, () => builder.extend(transition), kernels);
   const errorOf = (state) => [
     ...geo.offsetNed(end.position, state.position),
     ...geo.subtract(state.velNedMps, end.velNedMps),
@@ -102,6 +94,33 @@ test.each([1, 2, 3])("the transition over a turn meets finite differences, seed 
       );
     }
   }
+});
+
+test("a measurement of any one error moves the state by it", () => {
+  const start = randomState(4);
+  const samples = sampled(1, () => [geo.vec3([0, 0, -9.8]), geo.vec3([0, 0, 0])]);
+  const numbers = ({ position, velNedMps, nedFromBody, sensor, extra }) =>
+    [
+      geo.offsetNed(start.position, position),
+      velNedMps,
+      nedFromBody,
+      [...sensor],
+      extra.earthRate,
+      extra.other,
+    ].flat();
+  for (const [name, { first, size }] of FULL_LAYOUT.places)
+    for (let i = 0; i < size; i++) {
+      const state = structuredClone(start);
+      const jacobian = { [name]: Array.from({ length: size }, (_, k) => Number(k === i)) };
+      const linearize = () => ({ measured: [0.4], predicted: [0], jacobian, variance: [1] });
+      new Filter({ layout: FULL_LAYOUT, state, startS: 0, samples, densities: [] }).apply(
+        { name, linearize },
+        0,
+      );
+      expect(numbers(state)).toEqual(
+        numbers(perturbed(start, first + i, 0.2)).map((value) => expect.closeTo(value, 8)),
+      );
+    }
 });
 
 test("variances grow as the closed forms of their processes say", () => {

@@ -1,6 +1,7 @@
-import { displaced, lowerBound } from "@plumbline/geodesy";
-import type { EarthModel, EarthTerms } from "./earth.ts";
+import { lowerBound } from "@plumbline/geodesy";
+import type { EarthModel } from "./earth.ts";
 import { Kernels, WINDOW_SAMPLES } from "./kernels.ts";
+import { StateMemory } from "./state.ts";
 import type { NavState } from "./state.ts";
 
 /** Measured values in SI, x, y, z, x, y, z..., each at its own strictly increasing time. */
@@ -13,7 +14,6 @@ export interface ImuSamples {
 /** What one step of the mechanization did. It lies in the kernels' memory, and holds until the next step. */
 export interface Step {
   durationS: number;
-  earth: EarthTerms;
   /** `nedFromBody`, integrated over time. */
   attitudeIntegral: Float64Array;
   meanRateBody: Float64Array;
@@ -23,21 +23,29 @@ export interface Step {
 export class Strapdown {
   timeS = NaN;
   /** The first sample later than `timeS`. */
-  private next = 1;
-  /** The samples that lie in the kernels' memory. */
-  private readonly window = { first: 0, end: 0 };
-  private readonly memory;
+  next = 1;
+  readonly memory: StateMemory;
+  /** The samples that lie in the kernels' memory, and how far a step may go on them. */
+  private first = 0;
+  private end = 0;
+  private reachS = -Infinity;
+  private readonly earthMemory: Float64Array;
+  private readonly endS: Float64Array;
+  private readonly last: Step;
 
   constructor(
     readonly samples: ImuSamples,
-    private readonly earthModel: EarthModel,
+    earth: EarthModel,
     readonly kernels = new Kernels(),
   ) {
-    this.memory = {
-      ...kernels.regions("TIMES", "ACCEL", "GYRO", "SENSOR", "EARTH_RATE", "TRANSPORT_RATE"),
-      ...kernels.regions("NED_FROM_BODY", "VELOCITY", "END", "TRAVELLED"),
-      ATTITUDE_INTEGRAL: kernels.region("ATTITUDE_INTEGRAL", 9),
-      MEAN_RATE: kernels.region("MEAN_RATE", 3),
+    this.memory = new StateMemory(kernels);
+    this.earthMemory = kernels.region("EARTH", 5);
+    this.earthMemory.set([Number(earth.round), earth.addedGravityMps2, 0, 0, 0]);
+    this.endS = kernels.region("END");
+    this.last = {
+      durationS: NaN,
+      attitudeIntegral: kernels.region("ATTITUDE_INTEGRAL", 9),
+      meanRateBody: kernels.region("MEAN_RATE", 3),
     };
     this.seek(samples.timeS[0]);
   }
@@ -54,45 +62,26 @@ export class Strapdown {
 
   /** Moves the state towards `untilS`, which should lie under a second ahead. A fast turn ends the step sooner. */
   step(state: NavState, untilS: number): Step {
-    const { SENSOR, EARTH_RATE, TRANSPORT_RATE, VELOCITY, NED_FROM_BODY: c } = this.memory;
-    const { END, TRAVELLED, ATTITUDE_INTEGRAL, MEAN_RATE } = this.memory;
-    const earth = this.earthModel(state);
-    const startS = this.timeS;
-    const endS = this.moveWindow(untilS);
-    SENSOR.set(state.sensor);
-    for (let i = 0; i < 3; i++) {
-      EARTH_RATE[i] = earth.earthRateNed[i];
-      TRANSPORT_RATE[i] = earth.transportRateNed[i];
-      VELOCITY[i] = state.velNedMps[i];
-    }
-    for (let i = 0; i < 9; i++) c[i] = state.nedFromBody[i];
-    const { first, end } = this.window;
-    this.next =
-      first + this.kernels.run.mechanize(this.next - first, end - first, startS, endS, earth.gravityMps2);
-    this.timeS = END[0];
-    state.position = displaced(state.position, TRAVELLED);
-    state.velNedMps = [VELOCITY[0], VELOCITY[1], VELOCITY[2]];
-    state.nedFromBody = [c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8]];
-    return {
-      durationS: this.timeS - startS,
-      earth,
-      attitudeIntegral: ATTITUDE_INTEGRAL,
-      meanRateBody: MEAN_RATE,
-    };
+    const { earthRate } = state.extra;
+    if (earthRate) for (let axis = 0; axis < 3; axis++) this.earthMemory[2 + axis] = earthRate[axis];
+    if (this.next <= this.first || this.next >= this.end || untilS > this.reachS) this.moveWindow();
+    const { first, timeS: startS } = this;
+    const endS = Math.min(untilS, this.reachS);
+    this.memory.write(state);
+    this.next = first + this.kernels.run.mechanize(this.next - first, this.end - first, startS, endS);
+    this.memory.read(state);
+    this.timeS = this.endS[0];
+    this.last.durationS = this.timeS - startS;
+    return this.last;
   }
 
-  /** Makes the window hold the step, and gives its end: `untilS`, unless that lies more than a window ahead. */
-  private moveWindow(untilS: number): number {
+  private moveWindow(): void {
     const { timeS, accelMps2, gyroRadps } = this.samples;
-    const { window, memory } = this;
-    const reachS = (): number => (window.end === timeS.length ? Infinity : timeS[window.end - 2]);
-    if (window.first < this.next && this.next < window.end && untilS <= reachS()) return untilS;
-    const first = Math.max(0, this.next - 1);
-    const end = Math.min(timeS.length, first + WINDOW_SAMPLES);
-    memory.TIMES.set(timeS.subarray(first, end));
-    memory.ACCEL.set(accelMps2.subarray(3 * first, 3 * end));
-    memory.GYRO.set(gyroRadps.subarray(3 * first, 3 * end));
-    Object.assign(window, { first, end });
-    return Math.min(untilS, reachS());
+    const first = (this.first = Math.max(0, this.next - 1));
+    const end = (this.end = Math.min(timeS.length, first + WINDOW_SAMPLES));
+    this.reachS = end === timeS.length ? Infinity : timeS[end - 2];
+    this.kernels.region("TIMES").set(timeS.subarray(first, end));
+    this.kernels.region("ACCEL").set(accelMps2.subarray(3 * first, 3 * end));
+    this.kernels.region("GYRO").set(gyroRadps.subarray(3 * first, 3 * end));
   }
 }

@@ -2,102 +2,86 @@ import type { Numbers } from "@plumbline/geodesy";
 import type { Kernels } from "./kernels.ts";
 import type { Layout } from "./layout.ts";
 import { PARAMETER_CHANNEL, PARAMETER_FACTOR } from "./sensor-model.ts";
-import type { NavState } from "./state.ts";
-import type { Step } from "./strapdown.ts";
 
 /** White noise of the six channels, accelerometer first: m/s²/√Hz and rad/s/√Hz. */
 export type NoiseDensities = Numbers;
 
+const IMU_CHANNELS = 6;
+
 /**
- * How errors carry over an interval. Only the navigation states have full rows; every other state decays by itself,
- * after taking in its rate if the layout gives it one.
+ * How errors carry over an interval, in a layout whose blocks are constant but for the navigation states.
  *
- *     Φ = | rows           |     Q = | noise  0           |
- *         | 0  diag(decay) |         | 0      diag(drift) |
+ *     Φ = | rows |     Q = | noise  0 |
+ *         | 0  I |         | 0      0 |
  */
 export class Transition {
-  /** The next four in a row, so that they are copied as one. */
+  /** The next two in a row, so that they are copied as one. */
   readonly values: Float64Array;
   /** `navigationSize` × `size`, and zero after the first `drivingSize` columns. */
   readonly rows: Float64Array;
   /** `navigationSize` × `navigationSize` */
   readonly noise: Float64Array;
-  readonly decay: Float64Array;
-  readonly drift: Float64Array;
-  durationS = 0;
 
   /** Starts as the transition over no time. */
-  constructor(
-    readonly layout: Layout,
-    allocate = (length: number): Float64Array => new Float64Array(length),
-  ) {
+  constructor(readonly layout: Layout) {
     const { size, navigationSize } = layout;
-    const decay = navigationSize * (size + navigationSize);
-    this.values = allocate(decay + 2 * size);
+    this.values = new Float64Array(navigationSize * (size + navigationSize));
     this.rows = this.values.subarray(0, navigationSize * size);
-    this.noise = this.values.subarray(navigationSize * size, decay);
-    this.decay = this.values.subarray(decay, decay + size).fill(1);
-    this.drift = this.values.subarray(decay + size);
+    this.noise = this.values.subarray(navigationSize * size);
     for (let i = 0; i < navigationSize; i++) this.rows[i * size + i] = 1;
   }
 }
 
-/** Makes the transition of the step last taken, and can chain them. Every call reuses the same memory. */
+/** Chains the transitions of a `Strapdown`'s steps, with which it must share its kernels. */
 export class TransitionBuilder {
-  private readonly transition: Transition;
-  private readonly earlier: Float64Array;
-  private readonly channels: Float64Array;
+  private readonly chain: Float64Array;
 
   constructor(
-    private readonly layout: Layout,
-    public densities: NoiseDensities,
-    /** Those of the `Strapdown` that takes the steps. */
+    layout: Layout,
+    densities: NoiseDensities,
     private readonly kernels: Kernels,
   ) {
-    describe(layout, kernels);
-    this.channels = kernels.region("DENSITIES", 6);
-    this.transition = new Transition(layout, (length) => kernels.region("TRANSITION", length));
-    this.earlier = kernels.region("EARLIER", this.transition.values.length);
+    describeDynamics(layout, densities, kernels);
+    this.chain = kernels.region("CHAIN", layout.navigationSize * (layout.size + layout.navigationSize));
   }
 
-  /** `state` is the one at the step's end. */
-  of({ durationS, earth }: Step, state: NavState): Transition {
-    const { layout, transition, densities } = this;
-    for (let channel = 0; channel < 6; channel++) this.channels[channel] = densities[channel];
-    this.kernels.run.buildTransition(
-      layout.size,
-      layout.navigationSize,
-      durationS,
-      earth.gravityMps2,
-      earth.curvaturePerM,
-      Math.tan(state.position.latRad),
-    );
-    transition.durationS = durationS;
-    return transition;
-  }
-
-  /** Extends `earlier` by one step. For layouts whose other blocks are all constant. */
-  extend(earlier: Transition, step: Step, state: NavState): void {
-    this.of(step, state);
-    this.earlier.set(earlier.values);
-    this.kernels.run.chain(this.layout.size, this.layout.navigationSize);
-    earlier.values.set(this.earlier);
+  /** Extends `earlier` by the step last taken. */
+  extend(earlier: Transition): void {
+    this.chain.set(earlier.values);
+    this.kernels.run.extendChain();
+    earlier.values.set(this.chain);
   }
 }
 
-function describe({ offsets, sizes, size, blocks, sensorStates }: Layout, kernels: Kernels): void {
-  const { BLOCKS, PARAMETER_PLACES, PROCESSES } = kernels.regions("BLOCKS", "PARAMETER_PLACES", "PROCESSES");
-  BLOCKS.set([offsets.position, offsets.velocity, offsets.attitude, offsets.earthRate].map((at) => at ?? -1));
-  sensorStates.forEach((state, p) =>
-    PARAMETER_PLACES.set([state, PARAMETER_CHANNEL[p], PARAMETER_FACTOR[p]], 3 * p),
-  );
-  PROCESSES.fill(0, 0, 2 * size);
+/** Tells the kernels how each state moves and what it drives. Gives their view of the densities. */
+export function describeDynamics(layout: Layout, densities: NoiseDensities, kernels: Kernels): Float64Array {
+  const { offsets, sizes, size, navigationSize, drivingSize, blocks, sensorStates, integrals } = layout;
+  const { position = -1, velocity = -1, attitude = -1, earthRate = -1 } = offsets;
+  kernels.integers("BLOCKS").set([position, velocity, attitude, earthRate]);
+  kernels.integers("INTEGRALS").set(integrals.flat());
+  const drives = kernels.integers("DRIVES");
+  const drive = (state: number, channel: number, factor: number, parameter: number): void => {
+    drives[3 * state] = channel;
+    drives[3 * state + 1] = factor;
+    drives[3 * state + 2] = parameter;
+  };
+  sensorStates.forEach((state, p) => {
+    if (state >= 0) drive(state, PARAMETER_CHANNEL[p], PARAMETER_FACTOR[p], p);
+  });
+  if (earthRate >= 0)
+    for (let axis = 0; axis < 3; axis++) drive(earthRate + axis, IMU_CHANNELS + axis, 0, -1);
+  const processes = kernels.region("PROCESSES", 2 * size).fill(0);
   for (const { name, process } of blocks) {
     if (!process || process.kind === "constant") continue;
     const entry =
       process.kind === "gauss-markov"
         ? [process.correlationS, process.sigma ** 2]
         : [0, process.densityPerRootS ** 2];
-    for (let i = 0; i < sizes[name]; i++) PROCESSES.set(entry, 2 * (offsets[name]! + i));
+    for (let i = 0; i < sizes[name]; i++) processes.set(entry, 2 * (offsets[name]! + i));
   }
+  kernels.run.setSizes(size, navigationSize, drivingSize);
+  kernels.run.setDynamics(integrals.length);
+  const view = kernels.region("DENSITIES", IMU_CHANNELS);
+  view.set(densities);
+  return view;
 }

@@ -1,7 +1,6 @@
 /** The final pass over the whole drive. */
 import type { OnProgress } from "@plumbline/contracts/common";
 import type { FuseOptions } from "@plumbline/contracts/fusion";
-import { Tape } from "@plumbline/ekf";
 import { DEG } from "@plumbline/geodesy";
 import { widenNearSurprises } from "./check/local.ts";
 import { widenForTiming } from "./check/timing.ts";
@@ -44,7 +43,7 @@ export function solve(
     tuning: { ...tuning, sensorStates: "all" },
     aids,
     source,
-    tape: forwardOnly ? undefined : new Tape(),
+    smoothed: !forwardOnly,
   });
   const fromS = pass.gnssS;
   const spanS = gnssTime(tuning.clock, survey.samples.timeS[survey.samples.timeS.length - 1]) - fromS;
@@ -61,7 +60,7 @@ export function solve(
     takes,
   });
   pass.run(recorder);
-  const resolved = recorder.finish(true)?.resolved;
+  const resolved = recorder.finish()?.resolved;
 
   const final = withEstimates(tuning, pass);
   if (origin.mount === "assumed") final.vehicleFromBody = tuning.vehicleFromBody;
@@ -81,7 +80,7 @@ export function solve(
       );
     }
   }
-  return { pass, resolved, steps, slow: recorder.slowSeries(), tuning: final };
+  return { pass, resolved, steps, slow: recorder.slow.series(), tuning: final };
 }
 
 /** A receiver's smoothing is only roughly known, and what its model misses passes for a delay. */

@@ -3,7 +3,6 @@ import type { CalibrationInput } from "@plumbline/contracts/calibration";
 import type { OnProgress, Warning } from "@plumbline/contracts/common";
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { Drift, DriftOptions, PositionError } from "@plumbline/contracts/noise";
-import { wgs84Earth } from "@plumbline/ekf/earth";
 import type { NavState } from "@plumbline/ekf/state";
 import { Strapdown } from "@plumbline/ekf/strapdown";
 import type { ImuSamples } from "@plumbline/ekf/strapdown";
@@ -158,10 +157,7 @@ function navigate(
     extra: {},
   };
   const anomalyMps2 = gravityMps2 - normalGravity(origin.latRad, origin.heightM);
-  const strapdown = new Strapdown(samples, (at) => {
-    const earth = wgs84Earth(at);
-    return { ...earth, gravityMps2: earth.gravityMps2 + anomalyMps2 };
-  });
+  const strapdown = new Strapdown(samples, { round: true, addedGravityMps2: anomalyMps2 });
   let errorNedM: Vec3 = [0, 0, 0];
   const errorsNedM = timesS.map((untilS) => {
     while (strapdown.timeS < untilS) {

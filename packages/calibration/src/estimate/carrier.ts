@@ -154,7 +154,7 @@ export class Carrier {
     strapdown.seek(samples.timeS[fromSample]);
     while (strapdown.timeS < untilS) {
       const step = strapdown.step(state, Math.min(untilS, strapdown.timeS + STEP_S));
-      this.builder.extend(transition, step, state);
+      this.builder.extend(transition);
       travelRad += norm(step.meanRateBody) * step.durationS;
       turnedNed = add(turnedNed, matVec(step.attitudeIntegral, step.meanRateBody));
     }

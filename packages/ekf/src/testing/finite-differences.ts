@@ -1,8 +1,8 @@
-import { rotationFromVector } from "@plumbline/geodesy";
+import { add, displaced, matMul, rotationFromVector } from "@plumbline/geodesy";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { mersenne } from "pure-rand/generator/mersenne";
 import { expect } from "vitest";
-import { Layout, NAVIGATION_BLOCKS, retract, rowsOf, SENSOR_BLOCKS } from "../index.ts";
+import { Layout, NAVIGATION_BLOCKS, rowsOf, SENSOR_BLOCKS } from "../index.ts";
 import type { Aid, NavState } from "../index.ts";
 
 /** Every block that the state has, so that a Jacobian that omits one fails. */
@@ -18,6 +18,17 @@ export function randomNumbers(seed: number) {
   const generator = mersenne(seed);
   return (count: number, most: number) =>
     Array.from({ length: count }, () => most * (2 * uniformFloat64(generator) - 1));
+}
+
+/** At 100 Hz. A reading is a force and a rate. */
+export function sampled(durationS: number, reading: (timeS: number) => number[][]) {
+  const timeS = Float64Array.from({ length: 100 * durationS + 1 }, (_, i) => i / 100);
+  const readings = [...timeS].map(reading);
+  return {
+    timeS,
+    accelMps2: Float64Array.from(readings.flatMap(([f]) => f)),
+    gyroRadps: Float64Array.from(readings.flatMap(([, w]) => w)),
+  };
 }
 
 /** Tilted, moving and with every error present. */
@@ -36,15 +47,21 @@ export function randomState(seed: number, extra: Record<string, number> = { othe
   };
 }
 
+/** The state with one error fed back. */
 export function perturbed(state: NavState, column: number, delta: number, layout = FULL_LAYOUT) {
   const moved = structuredClone(state);
-  const error = new Float64Array(layout.size);
-  error[column] = delta;
-  retract(moved, layout, error);
+  const errorOf = (name: string, size = layout.sizes[name]) =>
+    Array.from({ length: size }, (_, i) => (layout.offsets[name]! + i === column ? delta : 0));
+  moved.position = displaced(state.position, errorOf("position"));
+  moved.velNedMps = add(state.velNedMps, errorOf("velocity"));
+  moved.nedFromBody = matMul(rotationFromVector(errorOf("attitude")), state.nedFromBody);
+  moved.sensor = state.sensor.map((value, i) => value + (layout.sensorStates[i] === column ? delta : 0));
+  for (const [name, values] of Object.entries(moved.extra))
+    errorOf(name, values!.length).forEach((error, i) => (values![i] += error));
   return moved;
 }
 
-/** Compares every column of an aid's Jacobian with central differences taken through `retract`. */
+/** Compares every column of an aid's Jacobian with central differences taken through `perturbed`. */
 export function expectJacobian<Sample>(
   aid: Aid<Sample>,
   state: NavState,

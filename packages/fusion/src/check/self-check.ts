@@ -6,7 +6,6 @@ import { blend, pull, widen } from "../floor/blend.ts";
 import type { Trust, Widening } from "../floor/blend.ts";
 import { Floor } from "../floor/floor.ts";
 import type { FloorModel } from "../floor/floor.ts";
-import { Tape } from "@plumbline/ekf";
 import { Pass } from "../pass/pass.ts";
 import { Recorder } from "../pass/recorder.ts";
 import type { Prepared } from "../prepare.ts";
@@ -73,7 +72,6 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
   const { seconds, moves, runs: cuts } = windowsToCut(prepared);
   const scored = spaced(fixes, 1);
   const scoredS = pick(fixes.timeS, scored);
-  const tape = new Tape();
   let resolved: number[] | undefined;
   const runs = cuts.map((without): Run => {
     const endS = without.at(-1)![1] + seconds;
@@ -81,7 +79,7 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
       .filter((start) => fixes.timeS[start.fix] < endS && start.endS > without[0][0])
       .map((start) => ({ ...start, endS: Math.min(start.endS, endS) }));
     const source = fixSource(fixes, prepared.tuning.noise, { without, spacingS: learningSpacingS(fixes) });
-    const pass = new Pass({ ...prepared, starts, source, tape });
+    const pass = new Pass({ ...prepared, starts, source, smoothed: true });
     const marginS = 2 * Math.max(1, fixes.intervalS);
     let lastS = -Infinity;
     const takes = (gnssS: number): boolean => {
@@ -94,7 +92,7 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
     const recorder = new Recorder(pass, { point: "antenna", frame: "sensor", takes });
     pass.run(recorder);
     const forward = recorder.trajectory();
-    const evidence = recorder.finish(!resolved);
+    const evidence = recorder.finish();
     resolved ??= evidence!.resolved;
     // The last moments are left out, so that no forward row leans on the fix that ends the outage.
     const withheld = without.map(([fromS, toS]) =>

@@ -1,6 +1,5 @@
 /** Runs of the filter over some lively minutes, each of which improves the installation and the noise. */
 import type { FuseOptions } from "@plumbline/contracts/fusion";
-import { Tape } from "@plumbline/ekf";
 import { clamp, lowerBound, matMul, rotationFromVector } from "@plumbline/geodesy";
 import { fixSource, learningSpacingS } from "../aids/gnss/fix-source.ts";
 import { departure, legFrom } from "../choose/heading.ts";
@@ -79,8 +78,6 @@ export function persisting(setup: Setup): Setup {
 }
 
 export class Learner {
-  private readonly tape = new Tape();
-
   constructor(private readonly options: FuseOptions) {}
 
   /** With each constant at its prior. */
@@ -100,7 +97,7 @@ export class Learner {
     const setup = this.afresh(given);
     const { survey, tuning, aids } = setup;
     const source = fixSource(survey.fixes, tuning.noise, { spacingS: learningSpacingS(survey.fixes) });
-    const pass = new Pass({ ...setup, starts: [start], source, tape: this.tape, hasty: true });
+    const pass = new Pass({ ...setup, starts: [start], source, smoothed: true, hasty: true });
     let dueS = -Infinity;
     const takes = (gnssS: number): boolean => {
       if (gnssS < dueS) return false;
@@ -111,7 +108,7 @@ export class Learner {
     pass.run(recorder);
     // A filter that broke down has nothing to teach.
     if (pass.logLikelihood() === -Infinity) return setup;
-    const evidence = recorder?.finish(true) ?? pass.filter.smoother!.sweep(() => {}, true);
+    const evidence = recorder?.finish() ?? pass.filter.smoother!.sweep();
     const noise = retuned(tuning.noise, evidence, pass.filter.errors.layout, survey, aids);
     const learnt = withEstimates({ ...tuning, noise }, pass);
     return {

@@ -1,6 +1,5 @@
 /** Noise levels: a first guess from the log, then steps towards the greatest likelihood. */
-import { Evidence } from "@plumbline/ekf";
-import type { Layout, NoiseEvidence } from "@plumbline/ekf";
+import type { Evidence, Layout, NoiseEvidence } from "@plumbline/ekf";
 import { clamp, median } from "@plumbline/geodesy";
 import type { Aiding, Level } from "../aids/aid.ts";
 import { slowError } from "../aids/gnss/fix-source.ts";

@@ -1,7 +1,7 @@
 /** One run of the filter over a span of the drive. */
 import type { Estimate } from "@plumbline/calibration/prior";
 import { corrected, Filter } from "@plumbline/ekf";
-import type { Moment, Tape } from "@plumbline/ekf";
+import type { Moment } from "@plumbline/ekf";
 import { addScaled, lowerBound, scale, STANDARD_GRAVITY, subtract, vec3At } from "@plumbline/geodesy";
 import type { Mat3, Vec3 } from "@plumbline/geodesy";
 import type { Aiding } from "../aids/aid.ts";
@@ -50,14 +50,27 @@ export interface PassPlan extends Setup {
   source: GnssSource;
   /** For a pass whose rows no one will see. */
   hasty?: boolean;
-  /** The smoother's memory, if the pass is to be smoothed. */
-  tape?: Tape;
+  smoothed?: boolean;
 }
 
 /** Looks at the filter at each step, before and after its measurements. */
 export interface Observer {
   predicted(gnssS: number, moment: Moment): void;
   updated(gnssS: number, moment: Moment): void;
+}
+
+/** How far a pass has come through one leg. */
+interface Course {
+  readonly applyEpoch: (epoch: number, moment: Moment) => void;
+  readonly applyAids: ((moment: Moment) => void)[];
+  readonly observer: Observer | undefined;
+  readonly start: Start;
+  /** The source's next. */
+  epoch: number;
+  aidedS: number;
+  endS: number;
+  later: Heading | undefined;
+  begun: boolean;
 }
 
 export class Pass implements Run {
@@ -76,7 +89,6 @@ export class Pass implements Run {
   steps = 0;
   private readonly stepS: number;
   private readonly gapDensities: number[];
-  private readonly densities = [0, 0, 0, 0, 0, 0];
   private accelNed: Vec3 = [0, 0, 0];
   private earlierAccelNed: Vec3 = [0, 0, 0];
 
@@ -95,7 +107,7 @@ export class Pass implements Run {
       startS: imuTime(tuning.clock, this.gnssS),
       samples: survey.samples,
       densities: tuning.noise.imu,
-      tape: plan.tape,
+      smoothed: plan.smoothed,
     });
     setSensorPrior(this.filter, tuning.sensor, platform.excites?.(tuning.vehicleFromBody));
     this.sensorPrior = sensorEstimate(this.filter);
@@ -108,41 +120,16 @@ export class Pass implements Run {
   }
 
   run(observer?: Observer): this {
-    const { filter, plan } = this;
-    const { survey, tuning, source, starts } = plan;
-    const lastImuS = survey.samples.timeS[survey.samples.timeS.length - 1];
+    const { source, starts, aids } = this.plan;
     const applyEpoch = source.begin(this);
-    const aids = plan.aids.map((aid) => aid.begin(this));
+    const applyAids = aids.map((aid) => aid.begin(this));
     for (const start of starts) {
       if (start !== starts[0]) this.resume(start);
-      let aidedS = -Infinity;
-      let { later } = start;
-      let epoch = lowerBound(source.timeS, this.gnssS - TIME_TOLERANCE_S);
-      for (let endS = Infinity, first = true; ; first = false) {
-        const { gnssS } = this;
-        const moment = this.momentAt(gnssS);
-        if (!first) observer?.predicted(gnssS, moment);
-        if (later && gnssS >= later.atS) {
-          if (!first) this.holdAgainst(later);
-          later = undefined;
-        }
-        while (epoch < source.timeS.length && source.timeS[epoch] <= gnssS + TIME_TOLERANCE_S)
-          applyEpoch(epoch++, moment);
-        if (filter.timeS >= aidedS + AID_SPACING_S) {
-          aidedS = filter.timeS;
-          for (const applyAid of aids) applyAid(moment);
-        }
-        observer?.updated(gnssS, moment);
-        if (gnssS === endS) break;
-
-        // The estimate of the delay moves the IMU's last sample on the GNSS clock.
-        const delayS = filter.state.extra.gnssDelay![0];
-        endS = Math.min(start.endS, gnssTime(tuning.clock, lastImuS + delayS));
-        if (!(endS > gnssS + TIME_TOLERANCE_S)) break;
-        const epochS = epoch < source.timeS.length ? source.timeS[epoch] : Infinity;
-        this.gnssS = Math.min(endS, epochS < gnssS + STRETCH * this.stepS ? epochS : gnssS + this.stepS);
-        this.predictTo(imuTime(tuning.clock, this.gnssS) - delayS);
-      }
+      const epoch = lowerBound(source.timeS, this.gnssS - TIME_TOLERANCE_S);
+      const leg = { applyEpoch, applyAids, observer, start, epoch, aidedS: -Infinity, endS: Infinity };
+      const course: Course = { ...leg, later: start.later, begun: false };
+      do this.measure(course);
+      while (this.advance(course));
     }
     return this;
   }
@@ -151,6 +138,42 @@ export class Pass implements Run {
   logLikelihood(names: Iterable<string> = this.tallies.keys()): number {
     const sum = [...names].reduce((sum, name) => sum + (this.tallies.get(name)?.logLikelihood ?? 0), 0);
     return Number.isNaN(sum) ? -Infinity : sum;
+  }
+
+  private measure(course: Course): void {
+    const { gnssS, filter } = this;
+    const { observer, later, applyAids } = course;
+    const { timeS } = this.plan.source;
+    const moment = this.momentAt(gnssS);
+    if (course.begun) observer?.predicted(gnssS, moment);
+    if (later && gnssS >= later.atS) {
+      if (course.begun) this.holdAgainst(later);
+      course.later = undefined;
+    }
+    course.begun = true;
+    while (course.epoch < timeS.length && timeS[course.epoch] <= gnssS + TIME_TOLERANCE_S)
+      course.applyEpoch(course.epoch++, moment);
+    if (filter.timeS >= course.aidedS + AID_SPACING_S) {
+      course.aidedS = filter.timeS;
+      for (let k = 0; k < applyAids.length; k++) applyAids[k](moment);
+    }
+    observer?.updated(gnssS, moment);
+  }
+
+  /** Takes the next step, unless the leg has ended. */
+  private advance(course: Course): boolean {
+    const { gnssS, stepS } = this;
+    const { survey, tuning, source } = this.plan;
+    if (gnssS === course.endS) return false;
+    // The estimate of the delay moves the IMU's last sample on the GNSS clock.
+    const delayS = this.filter.state.extra.gnssDelay![0];
+    const lastImuS = survey.samples.timeS[survey.samples.timeS.length - 1];
+    course.endS = Math.min(course.start.endS, gnssTime(tuning.clock, lastImuS + delayS));
+    if (!(course.endS > gnssS + TIME_TOLERANCE_S)) return false;
+    const epochS = course.epoch < source.timeS.length ? source.timeS[course.epoch] : Infinity;
+    this.gnssS = Math.min(course.endS, epochS < gnssS + STRETCH * stepS ? epochS : gnssS + stepS);
+    this.predictTo(imuTime(tuning.clock, this.gnssS) - delayS);
+    return true;
   }
 
   /** Poor fixes at a crawl can leave the filter sure of a wrong heading by the time that a manoeuvre shows it. */
@@ -183,27 +206,26 @@ export class Pass implements Run {
     return bins.shake[binAt(bins, imuS)] === Infinity;
   }
 
-  private densitiesAt(imuS: number): number[] {
+  private setDensities(imuS: number): void {
     const { survey, tuning } = this.plan;
+    const { errors, densities } = this.filter;
     const bin = binAt(survey.bins, imuS);
     for (let channel = 0; channel < 6; channel++)
-      this.densities[channel] = this.stopped
+      densities[channel] = this.stopped
         ? survey.stillness.densities[channel]
         : tuning.noise.imu[channel] * (survey.vibration[channel < 3 ? 0 : 1].factors[bin] ?? 1);
     // The filter is linear in the attitude's error. Without its square as noise, a rough start teaches it false things.
-    const { errors } = this.filter;
     const at = errors.layout.offsets.attitude!;
     const tiltRad2 = Math.max(errors.variance(at), errors.variance(at + 1));
     const neglected = STANDARD_GRAVITY ** 2 * tiltRad2 * (tiltRad2 + errors.variance(at + 2)) * NEGLECTED_S;
-    for (let axis = 0; axis < 3; axis++)
-      this.densities[axis] = Math.sqrt(this.densities[axis] ** 2 + neglected);
-    return this.densities;
+    for (let axis = 0; axis < 3; axis++) densities[axis] = Math.sqrt(densities[axis] ** 2 + neglected);
   }
 
   private predictTo(imuS: number): void {
     const { filter, stopped } = this;
     const unseen = this.inGap(filter.timeS) || this.inGap(imuS);
-    filter.densities = unseen ? this.gapDensities : this.densitiesAt((filter.timeS + imuS) / 2);
+    if (unseen) filter.densities.set(this.gapDensities);
+    else this.setDensities((filter.timeS + imuS) / 2);
     if (filter.smoother) filter.smoother.weighsChannels = !unseen && !stopped;
     const stepS = imuS - filter.timeS;
     if (stepS < TIME_TOLERANCE_S) return;
@@ -218,9 +240,10 @@ export class Pass implements Run {
 
   /** From the mean of the last few samples, in which vibration cancels. */
   private momentAt(gnssS: number): Moment {
-    const { state, timeS: nowS } = this.filter;
+    const { state, timeS: nowS, nextSample } = this.filter;
     const { timeS, accelMps2, gyroRadps } = this.plan.survey.samples;
-    const end = lowerBound(timeS, nowS + TIME_TOLERANCE_S);
+    let end = nextSample - 1;
+    while (end < timeS.length && timeS[end] < nowS + TIME_TOLERANCE_S) end++;
     let first = Math.max(0, end - 1);
     while (first > 0 && timeS[first - 1] > nowS - MOMENT_S) first--;
     const { forceBody, rateBody } = corrected(

@@ -30,3 +30,7 @@ export class Rows {
     return [v[i], v[i + 1], v[i + 2], v[i + 3], v[i + 4], v[i + 5], v[i + 6], v[i + 7], v[i + 8]];
   }
 }
+
+/** The difference of two large variances is only as exact as their rounding. */
+export const lessened = (variance: number, drop: number): number =>
+  Math.max(variance - drop, 1e-12 * variance);

@@ -2,7 +2,6 @@
 import type { NoiseEvidence } from "@plumbline/ekf";
 import { pseudorangeAid } from "@plumbline/ekf/aids/pseudorange";
 import { rangeRateAid } from "@plumbline/ekf/aids/range-rate";
-import { Tape } from "@plumbline/ekf/tape";
 import { clamp } from "@plumbline/geodesy";
 import { factor } from "../learn/noise.ts";
 import { Pass } from "../pass/pass.ts";
@@ -33,16 +32,11 @@ export function learnRangeNoise(ranging: Ranging, prepared: Prepared): RangeNois
     driftWalk: receiver.driftWalk,
   };
   const endS = Math.min(start.endS, alignedS + LESSON_S, survey.fixes.timeS[start.fix] + LONGEST_LESSON_S);
-  const tape = new Tape();
   for (let round = 0; round < ROUNDS; round++) {
     const source = rangeSource(ranging, noise, survey.fixes);
-    const pass = new Pass({ ...prepared, starts: [{ ...start, endS }], source, tape });
+    const pass = new Pass({ ...prepared, starts: [{ ...start, endS }], source, smoothed: true });
     pass.run();
-    noise = retuned(
-      noise,
-      pass.filter.smoother!.sweep(() => {}, true),
-      pass,
-    );
+    noise = retuned(noise, pass.filter.smoother!.sweep(), pass);
   }
   return noise;
 }

@@ -58,7 +58,10 @@ export class RangeUpdater {
   ) {
     this.clock = new ClockKeeper(filter);
     this.slots = new Slots(filter);
-    filter.state.extra.systemBias = ranging.receiver.systemBiasM.map((biasM) => biasM || 0);
+    Object.assign(
+      (filter.state.extra.systemBias ??= []),
+      ranging.receiver.systemBiasM.map((biasM) => biasM || 0),
+    );
   }
 
   update(epoch: number, moment: Moment): { ranges: AidStatus[]; rates: AidStatus[] } {

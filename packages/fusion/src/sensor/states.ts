@@ -37,13 +37,13 @@ export const stateSigmas = ({ covariance }: Estimate, states: keyof typeof SENSO
  * from a pass only what it measured.
  */
 export function setSensorPrior({ errors }: Filter, prior: Estimate, excited?: number[]): void {
-  const { covariance, size, layout } = errors;
+  const { layout } = errors;
   const tied = [...layout.sensorStates.keys()].filter(
     (i) => layout.sensorStates[i] >= 0 && PARAMETERS[i].group !== "gyroBias",
   );
   for (const i of tied)
     for (const j of tied)
-      covariance[layout.sensorStates[i] * size + layout.sensorStates[j]] = prior.covariance[i * COUNT + j];
+      errors.setCovariance(layout.sensorStates[i], layout.sensorStates[j], prior.covariance[i * COUNT + j]);
   for (const i of tied) {
     const share = FAINT.includes(PARAMETERS[i].group) ? FAINT_SHARE : (excited?.[i] ?? 1);
     const variance = (share * CHEAP_SIGMAS[i]) ** 2 / (1 - share ** 2);
@@ -53,9 +53,10 @@ export function setSensorPrior({ errors }: Filter, prior: Estimate, excited?: nu
 
 export function sensorEstimate({ errors, state }: Filter): Estimate {
   const { sensorStates } = errors.layout;
+  const all = errors.covariance;
   const covariance = new Float64Array(COUNT * COUNT).map((_, at) => {
     const [row, column] = [sensorStates[Math.floor(at / COUNT)], sensorStates[at % COUNT]];
-    return row < 0 || column < 0 ? 0 : errors.covariance[row * errors.size + column];
+    return row < 0 || column < 0 ? 0 : all[row * errors.size + column];
   });
   return { parameters: state.sensor.slice(), covariance };
 }
