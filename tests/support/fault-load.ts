@@ -17,13 +17,13 @@ export interface Promised {
 const PAUSE_MS = 100;
 const STUDY = { type: "monte-carlo", options: { runs: 2, routine: "six-face" } };
 /** What the clients do, in turn. */
-const WORK = "bench drive bench device bench job bench drive device bench study".split(" ");
+const WORK = "bench drive bench device bench job bench study".split(" ");
 
 export const sha256 = (bytes: Uint8Array) => createHash("sha256").update(bytes).digest("hex");
 
 export function startLoad(backend: Topology, clients: number, random: Random) {
   const benches = [1, 2, 3].map((seed) => calibrationLog({ routine: "six-face", rate: 20, hold: 3, seed }));
-  const drive = driveZip(SHORT_DRIVE);
+  const drives = [1, 2].map((seed) => driveZip({ ...SHORT_DRIVE, seed }));
   const load = {
     /** The clients pause once this many jobs have been accepted. */
     allowed: 0,
@@ -45,10 +45,16 @@ export function startLoad(backend: Topology, clients: number, random: Random) {
     else load.wrongAnswers.push(`${method} ${path}: ${JSON.stringify(answer.body)}`);
   }
 
-  async function upload(serial: string, bytes: Uint8Array, work: string) {
-    const { body } = (await ask("POST", `/v1/logs?serial=${serial}&${work}`, bytes)) ?? {};
-    const log = body && { id: body.id, serial, sha256: sha256(bytes) };
-    if (log) load.promised.push({ jobId: body.jobId ?? body.fusionJobId, input: log.sha256, log });
+  /** Promised only once all are sent, since an upload after an erasure would rightly bring the device back. */
+  async function upload(serial: string, files: Uint8Array[], work: string) {
+    const promised = [];
+    for (const [i, bytes] of files.entries()) {
+      const path = `/v1/logs?serial=${serial}&recordedAt=2025-03-0${i + 1}&${work}`;
+      const { body } = (await ask("POST", path, bytes)) ?? {};
+      const log = body && { id: body.id, serial, sha256: sha256(bytes) };
+      if (log) promised.push({ jobId: body.jobId ?? body.fusionJobId, input: log.sha256, log });
+    }
+    load.promised.push(...promised);
   }
 
   /** One of the latest, whose job may well be running. A 404 means that an unanswered try went through. */
@@ -56,17 +62,19 @@ export function startLoad(backend: Topology, clients: number, random: Random) {
     const latest = load.promised.filter(({ log, erased }) => log && !erased).slice(-4);
     const victim = latest[Math.floor(random.uniform(0, latest.length))];
     if (!victim) return;
-    victim.erased = what;
-    const path = what === "job" ? `/v1/jobs/${victim.jobId}` : `/v1/devices/${victim.log!.serial}`;
+    const serial = what === "device" && victim.log!.serial;
+    for (const one of load.promised) if (one === victim || one.log?.serial === serial) one.erased = what;
+    const path = what === "job" ? `/v1/jobs/${victim.jobId}` : `/v1/devices/${serial}`;
     let answer;
     while (!(answer = await ask("DELETE", path, undefined, [404, 409]))) await sleep(PAUSE_MS);
-    if (answer.status === 409) delete victim.erased;
+    if (answer.status === 409 && victim.erased === "job") delete victim.erased;
   }
 
   async function sendOne(number: number) {
     const work = WORK[number % WORK.length];
-    if (work === "bench") return upload(`unit-${number}`, benches[number % benches.length], "calibrate=true");
-    if (work === "drive") return upload(`car-${number}`, drive, "fuse=true&calibrate=true");
+    if (work === "bench")
+      return upload(`unit-${number}`, [benches[number % benches.length]], "calibrate=true");
+    if (work === "drive") return upload(`car-${number}`, drives, "fuse=true&calibrate=true");
     if (work === "job" || work === "device") return erase(work);
     const { body } = (await ask("POST", "/v1/jobs", STUDY)) ?? {};
     if (body) load.promised.push({ jobId: body.id, input: "study" });

@@ -39,12 +39,16 @@ async function audit(backend: Topology, promised: Promised[], followed: { id: st
       if (status !== 404) broken.push(`job ${jobId} was erased, and is back`);
       continue;
     }
-    const result = await (await backend.request(`/v1/jobs/${jobId}/result`)).text();
-    if (!resultOf.has(input)) resultOf.set(input, result);
+    // A car's second drive is fused with the first one's calibration, if that was in force by then.
+    const { calibrationId } = job.options;
+    const twins = `${input} ${!!calibrationId}`;
+    const text = await (await backend.request(`/v1/jobs/${jobId}/result`)).text();
+    const result = calibrationId ? text.replaceAll(calibrationId, "") : text;
+    if (!resultOf.has(twins)) resultOf.set(twins, result);
     if (job.status !== "succeeded") broken.push(`job ${jobId} did not succeed: ${JSON.stringify(job)}`);
     else if (job.calibrationIds.length !== (job.type === "calibration" || job.options.calibrate ? 1 : 0))
       broken.push(`job ${jobId} has ${job.calibrationIds.length} calibrations`);
-    else if (result !== resultOf.get(input)) broken.push(`job ${jobId} has another result than its twin`);
+    else if (result !== resultOf.get(twins)) broken.push(`job ${jobId} has another result than its twin`);
   }
   const ids = followed.map(({ id }) => Number(id));
   if (ids.some((id, i) => id <= ids[i - 1])) broken.push("the feed gave an event twice, or out of order");
@@ -55,7 +59,10 @@ async function audit(backend: Topology, promised: Promised[], followed: { id: st
   const { rows } = await backend.database.query(
     `SELECT 'log ' || logs.id || ' lacks chunks' AS line FROM logs LEFT JOIN blobs ON "logId" = logs.id
       WHERE blobs.chunks IS DISTINCT FROM (SELECT count(*) FROM chunks WHERE "blobId" = blobs.id)
-    UNION ALL SELECT 'device ' || serial || ' was calibrated twice' FROM calibrations GROUP BY serial HAVING count(*) > 1
+    UNION ALL SELECT 'log ' || "logId" || ' was calibrated twice' FROM calibrations GROUP BY "logId" HAVING count(*) > 1
+    UNION ALL SELECT 'device ' || serial || ' does not rest on all its logs' FROM devices device
+      WHERE (SELECT count(*) FROM calibrations WHERE serial = device.serial) <> coalesce((
+        SELECT json_array_length(brief::json -> 'fingerprints') FROM calibrations WHERE id = device."calibrationId"), 0)
     UNION ALL SELECT 'job ' || id || ' failed: ' || error FROM jobs WHERE status = 'failed'
     UNION ALL SELECT 'job ' || id || ' has not one event' FROM jobs job
       WHERE NOT internal AND (SELECT count(*) FROM events WHERE "jobId" = job.id) <> 1
