@@ -1,6 +1,6 @@
 // npm run build && npx tsx tests/bench/throughput.ts [LOGS]: the backend's cost over the bare work, as two ratios.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { linkSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { loadavg } from "node:os";
 import { join } from "node:path";
 import { newFolder, removeFolder, startBackend } from "../support/backend.ts";
@@ -48,20 +48,33 @@ for (let n = 0; n < LOGS; n++) writeFileSync(join(tray, `SN-${n}.csv`), calibrat
 const backend = await startBackend({}, join(folder, "server.log"));
 try {
   const library = timed(["--input-type=module", "-e", LIBRARY, tray]);
-  const before = cpuBelow(backend.service.child.pid!);
-  const server = ["--server", backend.url, "--key", backend.key];
-  const upload = timed([join(ROOT, "dist/cli.js"), "upload", tray, "--calibrate", "--wait", ...server]);
-  const spent = Object.entries(cpuBelow(backend.service.child.pid!)).map(
-    ([name, seconds]) => `${name} ${(seconds - (before[name] ?? 0)).toFixed(1)}`,
-  );
-  const ratio = upload.wallS / library.wallS;
-  report(
-    ratio <= 1.5,
-    `${LOGS} logs: upload ${upload.wallS.toFixed(1)} s, library ${library.wallS.toFixed(1)} s, ratio ${ratio.toFixed(2)}`,
-  );
-  console.log(
-    `      CPU s: library ${library.cpuS.toFixed(1)}; upload ${upload.cpuS.toFixed(1)}, ${spent.join(", ")}`,
-  );
+  function upload(path: string) {
+    const before = cpuBelow(backend.service.child.pid!);
+    const server = ["--server", backend.url, "--key", backend.key];
+    const { wallS, cpuS } = timed([
+      join(ROOT, "dist/cli.js"),
+      "upload",
+      path,
+      "--calibrate",
+      "--wait",
+      ...server,
+    ]);
+    const spent = Object.entries(cpuBelow(backend.service.child.pid!)).map(
+      ([name, seconds]) => `${name} ${(seconds - (before[name] ?? 0)).toFixed(1)}`,
+    );
+    const ratio = wallS / library.wallS;
+    const line = `upload ${wallS.toFixed(1)} s, library ${library.wallS.toFixed(1)} s, ratio ${ratio.toFixed(2)}
+      CPU s: library ${library.cpuS.toFixed(1)}; upload ${cpuS.toFixed(1)}, ${spent.join(", ")}`;
+    return { ratio, line };
+  }
+  const first = upload(tray);
+  report(first.ratio <= 1.5, `${LOGS} logs: ${first.line}`);
+
+  // Under other serials they are new logs. This shows how much of the first tray's time was cold code.
+  const nextTray = join(folder, "next-tray");
+  mkdirSync(nextTray);
+  for (const name of readdirSync(tray)) linkSync(join(tray, name), join(nextTray, `next-${name}`));
+  console.log(`info  the next tray: ${upload(nextTray).line}`);
 
   const script = join(folder, "serials.lua");
   const query = (serial: string) => `/v1/devices/SN-${serial}/calibration?brief=true`;
