@@ -1,3 +1,3 @@
 export { PlumblineClient } from "./client.ts";
-export { ProblemError } from "./problem.ts";
+export { isPassing, ProblemError } from "./problem.ts";
 export type { ClientOptions, RequestOptions } from "./transport.ts";

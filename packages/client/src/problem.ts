@@ -20,6 +20,10 @@ export class ProblemError extends PlumblineError {
   }
 }
 
+/** No answer, too many requests, and what a server or its proxy says during a restart. */
+export const isPassing = (error: unknown): error is ProblemError =>
+  error instanceof ProblemError && [0, 429, 502, 503, 504].includes(error.status);
+
 export function unreachable(server: string, error: unknown): ProblemError {
   const { message, cause } = error as Error & { cause?: { message?: string; code?: string } };
   const detail = `No answer from ${server} (${cause?.message || cause?.code || message}). Check the address, and that the server is running.`;

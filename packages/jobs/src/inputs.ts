@@ -21,14 +21,21 @@ export function keepReading(files: object[], options: ReadOptions, recordings: R
     strictReadings.set(files[0], { options: JSON.stringify(options), recording: recordings[0] });
 }
 
+export const filesOf = ({ logs, gyroLog }: Pick<JobInput<object>, "logs" | "gyroLog">): InputLog[] =>
+  gyroLog ? [...logs, { ...gyroLog, role: "gyro" }] : logs;
+
+/** The log whose device gets a calibration that was made from all of these. */
+export const ownerOf = (logs: InputLog[]): InputLog =>
+  logs.findLast(({ serial }) => serial !== null) ?? logs[0];
+
 /** All of a job's logs, as the parts of one recording. */
 export async function readInput(
-  { logs, gyroLog, options }: Pick<JobInput<object>, "logs" | "gyroLog" | "options">,
+  input: Pick<JobInput<object>, "logs" | "gyroLog" | "options">,
   { lenient = false } = {},
 ): Promise<Recording> {
   const { readRecording } = await import("@plumbline/logs/read");
-  const files = gyroLog ? [...logs, { ...gyroLog, role: "gyro" as const }] : logs;
-  const reading = pickOptions(ReadOptions, options);
+  const files = filesOf(input);
+  const reading = pickOptions(ReadOptions, input.options);
   const earlier = files.length === 1 && lenient ? strictReadings.get(files[0]) : undefined;
   if (earlier?.options === JSON.stringify(reading)) return earlier.recording;
   const recording = await readRecording(files, reading, { lenient });

@@ -65,8 +65,6 @@ export interface JobType<Schema extends TObject = TObject> {
   calibration?: "required" | "optional";
   sourceArtifact?: string;
   extraArtifact?: string;
-  /** Runs in the API, before the job is accepted: throws for a request that cannot succeed. Keep it quick. */
-  check?(options: Static<Schema>): Promise<void> | void;
   /** Spreads the work over all workers, as jobs of an internal type. `run` then merges their documents. */
   split?(options: Static<Schema>): Promise<{ type: string; options: object }[]>;
   /** Does no I/O. It runs in a thread that is ended at a cancellation or a limit. */

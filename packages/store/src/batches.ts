@@ -1,11 +1,9 @@
 /** A batch is a list of logs, each with an ordinary calibration job. It takes over the jobs that exist already. */
 import { createHash } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Brief } from "@plumbline/fleet/brief";
 import type { UnitResult } from "@plumbline/fleet/report";
 import type { BatchSummary, Limits } from "@plumbline/contracts/routes/batches";
 import type { Page, PageQuery } from "@plumbline/contracts/routes/common";
-import { hasEnded } from "@plumbline/contracts/routes/jobs";
 import type { JobError } from "@plumbline/contracts/routes/jobs";
 import { SOFTWARE_VERSION } from "@plumbline/contracts/version";
 import { summarize } from "./batch-tally.ts";
@@ -15,6 +13,7 @@ import { announceBatchEnds } from "./events.ts";
 import { InterruptedError } from "./faults.ts";
 import type { Job, Prisma } from "./generated/client.ts";
 import { cancelJobs, tieToDevices, UNFINISHED } from "./jobs.ts";
+import type { Notices } from "./notices.ts";
 import { readPage } from "./pages.ts";
 import type { JobQueue } from "./queue.ts";
 
@@ -40,7 +39,6 @@ export interface NewBatch {
 
 /** Batches may share jobs, so all that starts or cancels them takes turns. */
 export const BATCHES_LOCK = "batches";
-const POLL_MS = 200;
 const WITHOUT_RESULT = { status: { in: ["failed", "cancelled"] } } satisfies Prisma.JobWhereInput;
 
 /** By log: its latest calibration job, if that has the same options and gave or may give this version's result. */
@@ -91,6 +89,7 @@ export class Batches {
   constructor(
     private readonly db: Database,
     private readonly queue: JobQueue,
+    private readonly notices: Notices,
   ) {}
 
   /** Gives its id. The same batch sent again is the same batch, unless it was cancelled. */
@@ -139,13 +138,13 @@ export class Batches {
 
   /** The batch once it has ended, or as it is when the signal aborts. */
   async wait(id: string, signal: AbortSignal): Promise<BatchSummary | null> {
-    for (;;) {
-      const batch = await this.find(id);
-      if (!batch || hasEnded(batch.status) || signal.aborted) return batch;
-      // Counting takes longer the larger the batch, and its end is further off the more is left.
-      const left = Math.ceil(batch.total * (1 - batch.progress));
-      await sleep(POLL_MS * Math.sqrt(Math.min(left, 100)), undefined, { signal }).catch(() => {});
-    }
+    const lastUnfinished = async (): Promise<string | undefined> => {
+      const where = { batchId: id, batch: { cancelledAt: null }, job: UNFINISHED };
+      return (await this.db.batchItem.findFirst({ where, orderBy: { position: "desc" } }))?.jobId;
+    };
+    for (let jobId; !signal.aborted && (jobId = await lastUnfinished());)
+      for await (const last of this.notices.watch(jobId, lastUnfinished, signal)) if (last !== jobId) break;
+    return this.find(id);
   }
 
   /** In the order of the request. */

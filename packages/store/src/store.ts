@@ -104,7 +104,7 @@ export class Store {
     this.events = new Events(pool, this.notices);
     this.erasure = new Erasure(db);
     this.devices = new Devices(db, this.acceptances);
-    this.batches = new Batches(db, queue);
+    this.batches = new Batches(db, queue, this.notices);
     this.workload = new Workload(pool);
     this.keys = new Keys(db, pool);
     this.health = new Health(pool, queue, this.blobs);

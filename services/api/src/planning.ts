@@ -82,7 +82,6 @@ export async function planJob(store: Store, wish: JobWish): Promise<NewJob> {
       `No calibration is in force for this log's serial. Calibrate the device first, or give "calibrationId".`,
       { option: "calibrationId" },
     );
-  await type.check?.(options);
   return { type: name, lane: "main", logIds, options, requestId };
 }
 

@@ -1,10 +1,11 @@
 import { Readable } from "node:stream";
 import type { FastifyReply } from "fastify";
+import { keyOf } from "./access.ts";
 import type { Context } from "./context.ts";
 
 export const LONGEST_STREAM_S = 86_400;
 /** Proxies close a stream that stays silent. */
-export const KEEP_ALIVE_MS = 15_000;
+const KEEP_ALIVE_MS = 15_000;
 
 /** Aborts when the seconds are up, the client has gone, or the server is stopping. */
 export function patience({ closing }: Context, reply: FastifyReply, seconds: number): AbortSignal {
@@ -23,7 +24,22 @@ export function patience({ closing }: Context, reply: FastifyReply, seconds: num
   return waiting.signal;
 }
 
-export const sendEvents = (reply: FastifyReply, events: AsyncIterable<string>): FastifyReply =>
-  reply
+/** An empty message says that there is nothing new. The stream ends when its key is revoked. */
+export function sendEvents(
+  { store }: Context,
+  reply: FastifyReply,
+  messages: AsyncIterable<string>,
+): FastifyReply {
+  async function* keptAlive(): AsyncGenerator<string> {
+    let sentAt = 0;
+    for await (const message of messages) {
+      if (!message && Date.now() - sentAt < KEEP_ALIVE_MS) continue;
+      if (!(await store.keys.authenticate(keyOf(reply.request)!))) return;
+      yield message || ":\n\n";
+      sentAt = Date.now();
+    }
+  }
+  return reply
     .headers({ "content-type": "text/event-stream", "cache-control": "no-store", "x-accel-buffering": "no" })
-    .send(Readable.from(events));
+    .send(Readable.from(keptAlive()));
+}

@@ -1,13 +1,12 @@
 import { basename, resolve } from "node:path";
 import { checkLimits } from "@plumbline/fleet/limits";
 import { PlumblineError } from "@plumbline/contracts/errors";
-import { parsePastMoment } from "@plumbline/contracts/moment";
 import { checkOptions } from "@plumbline/contracts/options";
 import { BatchRequest, LARGEST_BATCH } from "@plumbline/contracts/routes/batches";
 import type { BatchReport, Limits } from "@plumbline/contracts/routes/batches";
 import { Serial } from "@plumbline/contracts/routes/common";
 import { DeviceDetails } from "@plumbline/contracts/routes/devices";
-import { LogOptions } from "@plumbline/contracts/routes/logs";
+import { LogOptions, settledOptions } from "@plumbline/contracts/routes/logs";
 import type { Command } from "commander";
 import * as Type from "typebox/type";
 import type { Static } from "typebox/type";
@@ -82,8 +81,6 @@ async function upload(paths: string[], flags: Flags, options: LogOptions): Promi
   const client = clientOf(flags);
   const limits = limitsOf(flags);
   checkOptions(DeviceDetails, { model, tags }, (key) => `--${key}`);
-  if (options.recordedAt !== undefined)
-    options.recordedAt = parsePastMoment(options.recordedAt, "--recorded-at").toISOString();
   const { sources, warnings } = findSources(paths, serial);
   if (calibrate && sources.length > LARGEST_BATCH)
     throw badFlag(
@@ -130,7 +127,7 @@ export function define(command: Command): void {
   const json = addJsonFlag(command);
   const options = addFlags(command, LogOptions, "Stored with each log, for reading and calibrating it:");
   command.action(async (paths: string[]) => {
-    const outcome = await upload(paths, flags(), options());
+    const outcome = await upload(paths, flags(), settledOptions(options(), "--recorded-at"));
     printResult(outcome, json(), outcomeText);
     process.exitCode = exitStatusOf(outcome);
   });

@@ -1,8 +1,9 @@
 /** From the command's paths to its files and their serials. */
 import { readdirSync, statSync } from "node:fs";
-import { basename, join, parse, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import type { Warning } from "@plumbline/contracts/common";
 import { PlumblineError } from "@plumbline/contracts/errors";
+import { serialOfFile } from "@plumbline/contracts/routes/common";
 import { onFile } from "../files.ts";
 
 export interface Source {
@@ -13,10 +14,6 @@ export interface Source {
 
 /** What file managers and editors leave in a folder. */
 const LITTER = /^(\.|~\$|thumbs\.db$|desktop\.ini$)/i;
-const COMPRESSED = /(?<=.\.[a-z]\w*)\.(gz|zst|bz2)$/i;
-
-/** macOS lists names decomposed, and nobody types a serial that way. */
-const serialOf = (file: string): string => parse(basename(file).replace(COMPRESSED, "")).name.normalize();
 
 const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -49,7 +46,7 @@ export function findSources(paths: string[], serial?: string): { sources: Source
   );
   const sources = [...files.values()].map((file) => ({
     file,
-    serial: serial ?? serialOf(file),
+    serial: serial ?? serialOfFile(basename(file)),
     bytes: onFile("read", file, () => statSync(file)).size,
   }));
   return { sources, warnings };

@@ -1,14 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { ProblemError } from "@plumbline/client";
+import { isPassing } from "@plumbline/client";
 
-/** No answer, too many requests, and what a server or its proxy says during a restart. */
-const PASSING = [0, 429, 502, 503, 504];
 const PATIENCE_S = 60;
 const FIRST_PAUSE_S = 0.25;
 const LONGEST_PAUSE_S = 5;
-
-export const isPassing = (error: unknown): error is ProblemError =>
-  error instanceof ProblemError && PASSING.includes(error.status);
 
 /** Repeats a request that is safe to repeat while the server is busy or away, for a while. */
 export async function patiently<Answer>(ask: () => Promise<Answer>): Promise<Answer> {

@@ -16,6 +16,14 @@ export const Serial = Type.String({
   maxLength: LONGEST_SERIAL,
   description: "The device's serial: any text but . and ..",
 });
+
+/** A file's name without its extensions. macOS lists names decomposed, and nobody types a serial that way. */
+export const serialOfFile = (name: string): string =>
+  name
+    .replace(/(?<=.\.[a-z]\w*)\.(gz|zst|bz2)$/i, "")
+    .replace(/(?<=.)\.[^.]*$/, "")
+    .normalize();
+
 export const SerialParams = Type.Object({ serial: Serial });
 export const IdParams = Type.Object({ id: Type.String() });
 

@@ -3,6 +3,7 @@ import type { Static } from "typebox/type";
 import { ApplyOptions, CalibrateOptions } from "../calibration.ts";
 import { nullable } from "../common.ts";
 import { Inspection } from "../inspection.ts";
+import { parsePastMoment } from "../moment.ts";
 import { ReadOptions } from "../reading.ts";
 import { moment, PageQuery, Serial, Timestamp } from "./common.ts";
 import { JobError, JobStatus } from "./jobs.ts";
@@ -16,6 +17,14 @@ export const LogOptions = Type.Partial(
   }),
 );
 export type LogOptions = Static<typeof LogOptions>;
+
+/** With its date in the one form that is stored. `name` is what a refusal calls that option. */
+export function settledOptions(options: LogOptions, name = "recordedAt"): LogOptions {
+  const { recordedAt } = options;
+  return recordedAt === undefined
+    ? options
+    : { ...options, recordedAt: parsePastMoment(recordedAt, name).toISOString() };
+}
 
 export const UploadQuery = Type.Partial(
   Type.Object({

@@ -2,7 +2,7 @@ import { CalibrateOptions } from "@plumbline/contracts/calibration";
 import { pickOptions } from "@plumbline/contracts/options";
 import { ReadOptions } from "@plumbline/contracts/reading";
 import * as Type from "typebox/type";
-import { calibrationId, gyroLogId, keepReading } from "../inputs.ts";
+import { calibrationId, filesOf, gyroLogId, keepReading, ownerOf } from "../inputs.ts";
 import { defineJob } from "../job-type.ts";
 
 export const calibration = defineJob({
@@ -22,7 +22,7 @@ export const calibration = defineJob({
   async run({ logs, gyroLog, options, calibration }, onProgress) {
     const { calibrateRecordings } = await import("@plumbline/intake/calibrate");
     const { readRecordings } = await import("@plumbline/intake/recordings");
-    const files = gyroLog ? [...logs, { ...gyroLog, role: "gyro" as const }] : logs;
+    const files = filesOf({ logs, gyroLog });
     const reading = pickOptions(ReadOptions, options);
     const recordings = await readRecordings(files, reading);
     keepReading(files, reading, recordings);
@@ -32,8 +32,7 @@ export const calibration = defineJob({
       onProgress,
     );
     const dates = recordings.flatMap(({ startUnixS }) => startUnixS ?? []);
-    const owner = logs.findLast(({ serial }) => serial !== null) ?? logs[0];
     const startUnixS = dates.length > 0 ? Math.max(...dates) : null;
-    return { document, calibrations: [{ logId: owner.id, document, startUnixS }] };
+    return { document, calibrations: [{ logId: ownerOf(logs).id, document, startUnixS }] };
   },
 });

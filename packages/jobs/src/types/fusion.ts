@@ -1,6 +1,7 @@
 import type { Calibration } from "@plumbline/contracts/calibration";
 import * as Type from "typebox/type";
 import { DRIVE, DRIVE_LOGS, DriveOptions, IMU_TRACK, readDrive } from "../drive-inputs.ts";
+import { ownerOf } from "../inputs.ts";
 import { defineJob } from "../job-type.ts";
 
 export const fusion = defineJob({
@@ -22,7 +23,6 @@ export const fusion = defineJob({
     const fusion = fuse(recording, ...rest, onProgress);
     const { summary, drive } = fusion;
     const document = { ...summary, calibrationId: input.options.calibrationId };
-    const owner = input.logs.findLast(({ serial }) => serial !== null) ?? input.logs[0];
     const { startUnixS } = recording;
     // A filter ends up to a σ elsewhere by where it starts. From other drives, their order and withdrawal would
     // show in this one, and from nothing its σ is too small. So it starts from this drive's own first estimate.
@@ -37,7 +37,7 @@ export const fusion = defineJob({
     return {
       document,
       calibrations: input.options.calibrate
-        ? [{ logId: owner.id, document: share(), startUnixS }]
+        ? [{ logId: ownerOf(input.logs).id, document: share(), startUnixS }]
         : undefined,
       mismatch: summary.warnings.find(({ code }) => code === "calibration-mismatch")?.message,
       artifacts: { [DRIVE]: [packDrive(drive)], [IMU_TRACK]: [packDrive(imuTrackOf(fusion, recording))] },

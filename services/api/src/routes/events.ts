@@ -1,30 +1,21 @@
 import { EventPage, EventQuery } from "@plumbline/contracts/routes/events";
-import { keyOf } from "../access.ts";
 import type { Routes } from "../context.ts";
 import { BINARY } from "../openapi.ts";
 import { checkFields } from "../validation.ts";
-import { KEEP_ALIVE_MS, LONGEST_STREAM_S, patience, sendEvents } from "../waiting.ts";
+import { LONGEST_STREAM_S, patience, sendEvents } from "../waiting.ts";
 
 const PAGE_OR_STREAM = {
   description: "A page, or with Accept: text/event-stream one message an event, which Last-Event-ID resumes",
   content: { "application/json": { schema: EventPage }, "text/event-stream": { schema: BINARY } },
 };
 
-async function* messagesOf(
-  pages: AsyncIterable<EventPage>,
-  mayGoOn: () => Promise<unknown>,
-): AsyncGenerator<string> {
-  let sentAt = 0;
-  for await (const { items } of pages) {
-    if (items.length === 0 && Date.now() - sentAt < KEEP_ALIVE_MS) continue;
-    if (!(await mayGoOn())) return;
-    yield items.map((event) => `id: ${event.id}\ndata: ${JSON.stringify(event)}\n\n`).join("") || ":\n\n";
-    sentAt = Date.now();
-  }
+async function* messagesOf(pages: AsyncIterable<EventPage>): AsyncGenerator<string> {
+  for await (const { items } of pages)
+    yield items.map((event) => `id: ${event.id}\ndata: ${JSON.stringify(event)}\n\n`).join("");
 }
 
 export const eventRoutes: Routes = (api, context) => {
-  const { events, keys } = context.store;
+  const { events } = context.store;
 
   api.get(
     "/v1/events",
@@ -38,19 +29,14 @@ export const eventRoutes: Routes = (api, context) => {
         querystring: EventQuery,
       },
     },
-    async (request, reply) => {
-      const { query, headers } = request;
+    async ({ query, headers }, reply) => {
       if (headers.accept?.includes("text/event-stream")) {
         const asked = checkFields(EventQuery, { ...query, cursor: headers["last-event-id"] ?? query.cursor });
         // A bad cursor is refused while a status can still be sent.
         const { next } = await events.page({ ...asked, limit: 1 });
         if (asked.cursor === "now") asked.cursor = next;
         const pages = events.follow(asked, patience(context, reply, LONGEST_STREAM_S));
-        // A revocation also ends a stream that is open.
-        return sendEvents(
-          reply,
-          messagesOf(pages, () => keys.authenticate(keyOf(request)!)),
-        );
+        return sendEvents(context, reply, messagesOf(pages));
       }
       let answer;
       for await (answer of events.follow(query, patience(context, reply, query.wait ?? 0)))

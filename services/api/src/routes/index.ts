@@ -7,7 +7,6 @@ import { eventRoutes } from "./events.ts";
 import { exportRoutes } from "./exports.ts";
 import { healthRoutes } from "./health.ts";
 import { jobRoutes } from "./jobs.ts";
-import { logOptionRoutes } from "./log-options.ts";
 import { keyRoutes } from "./keys.ts";
 import { logRoutes } from "./logs.ts";
 import { trajectoryRoutes } from "./trajectories.ts";
@@ -17,7 +16,6 @@ import { uploadRoutes } from "./uploads.ts";
 export const ROUTES: Routes[] = [
   uploadRoutes,
   logRoutes,
-  logOptionRoutes,
   jobRoutes,
   trajectoryRoutes,
   deviceRoutes,

@@ -11,7 +11,7 @@ import type { Routes } from "../context.ts";
 import { fileResponse, noContent } from "../openapi.ts";
 import { submitJob } from "../planning.ts";
 import { found, HttpError } from "../problems.ts";
-import { KEEP_ALIVE_MS, LONGEST_STREAM_S, patience, sendEvents } from "../waiting.ts";
+import { LONGEST_STREAM_S, patience, sendEvents } from "../waiting.ts";
 
 const tags = ["jobs"];
 
@@ -31,7 +31,7 @@ const DocumentedRequest = Type.Union(
   ),
 );
 
-export function presentJob({ id, type, status, progress, logIds, attempts, ...job }: JobRow): Job {
+function presentJob({ id, type, status, progress, logIds, attempts, ...job }: JobRow): Job {
   return {
     id,
     type,
@@ -69,14 +69,11 @@ export async function succeededJob(store: Store, id: string): Promise<JobRow> {
 
 async function* eventsOf(states: AsyncIterable<JobRow | null>): AsyncGenerator<string> {
   let sent = "";
-  let sentAt = 0;
   for await (const job of states) {
     if (!job) return;
     const event = `data: ${JSON.stringify(presentJob(job))}\n\n`;
-    if (event === sent && Date.now() - sentAt < KEEP_ALIVE_MS) continue;
-    yield event === sent ? ":\n\n" : event;
+    yield event === sent ? "" : event;
     sent = event;
-    sentAt = Date.now();
   }
 }
 
@@ -173,7 +170,7 @@ export const jobRoutes: Routes = (api, context) => {
     async ({ params: { id } }, reply) => {
       found(await store.jobs.find(id), "job", id);
       const states = store.jobs.watch(id, patience(context, reply, LONGEST_STREAM_S));
-      return sendEvents(reply, eventsOf(states));
+      return sendEvents(context, reply, eventsOf(states));
     },
   );
 

@@ -1,12 +1,13 @@
 import { IdParams, mapPage, pageOf, WaitQuery } from "@plumbline/contracts/routes/common";
 import { hasEnded } from "@plumbline/contracts/routes/jobs";
-import { CorrectedQuery, Log, LogFilter } from "@plumbline/contracts/routes/logs";
+import { CorrectedQuery, Log, LogFilter, LogOptions, settledOptions } from "@plumbline/contracts/routes/logs";
 import { Signals, SignalsQuery } from "@plumbline/contracts/routes/signals";
 import { parseOptions } from "@plumbline/store/database";
 import type { LogRow } from "@plumbline/store/logs";
 import type { Routes } from "../context.ts";
 import { sendBlob, sendComputed } from "../downloads.ts";
 import { fileResponse, noContent } from "../openapi.ts";
+import { checkRoomInQueue } from "../planning.ts";
 import { found } from "../problems.ts";
 import { patience } from "../waiting.ts";
 
@@ -120,6 +121,27 @@ export const logRoutes: Routes = (api, context) => {
     ({ params: { id }, query: { gyroLogId, ...window } }, reply) => {
       const wish = { type: "signals" as const, logIds: [id], options: { gyroLogId, window } };
       return sendComputed(context, reply, wish, { mediaType: "application/json" });
+    },
+  );
+
+  api.put(
+    "/v1/logs/:id/options",
+    {
+      config: { access: "write" },
+      schema: {
+        operationId: "replaceLogOptions",
+        tags,
+        summary: "Replace a log's options, such as a unit or a rate, and have it inspected again",
+        params: IdParams,
+        body: LogOptions,
+        response: { 200: LogOptions },
+      },
+    },
+    async ({ params: { id }, body, id: requestId }) => {
+      const options = settledOptions(body);
+      await checkRoomInQueue(context);
+      found((await logs.replaceOptions(id, options, requestId)) || null, "log", id);
+      return options;
     },
   );
 

@@ -1,7 +1,6 @@
 import multipart from "@fastify/multipart";
-import { parsePastMoment } from "@plumbline/contracts/moment";
 import { pickOptions } from "@plumbline/contracts/options";
-import { LogOptions, Upload, UploadQuery } from "@plumbline/contracts/routes/logs";
+import { LogOptions, settledOptions, Upload, UploadQuery } from "@plumbline/contracts/routes/logs";
 import type { NewLog } from "@plumbline/store/logs";
 import { notYours } from "../access.ts";
 import type { DeviceRule } from "../access.ts";
@@ -21,9 +20,7 @@ const device: DeviceRule = ({ query, headers }, serial) =>
     (/^multipart\/form-data/i.test(headers["content-type"] ?? "") && serial)) === serial;
 
 function describeLog(query: UploadQuery, fileName?: string): Pick<NewLog, "serial" | "name" | "options"> {
-  const options = pickOptions(LogOptions, query);
-  if (options.recordedAt !== undefined)
-    options.recordedAt = parsePastMoment(options.recordedAt, "recordedAt").toISOString();
+  const options = settledOptions(pickOptions(LogOptions, query));
   const serial = query.serial === undefined ? null : checkSerial(query.serial);
   return { serial, name: query.name || fileName?.replaceAll("\0", "") || "log", options };
 }

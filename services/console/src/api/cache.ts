@@ -1,3 +1,4 @@
+import { isPassing } from "@plumbline/client";
 import { MutationCache, QueryCache, QueryClient } from "@tanstack/react-query";
 import { statusOf } from "./failure.ts";
 import { apiKey, signOut } from "./session.ts";
@@ -8,9 +9,6 @@ function signOutIfRefused(error: unknown): void {
   if (statusOf(error) === 401) signOut({ refused: true });
 }
 
-/** Asking again cannot cure a refusal. */
-const mayPass = (error: unknown): boolean => [0, 429, 502, 503, 504].includes(statusOf(error) ?? NaN);
-
 export const queryClient: QueryClient = new QueryClient({
   queryCache: new QueryCache({ onError: signOutIfRefused }),
   mutationCache: new MutationCache({
@@ -20,7 +18,10 @@ export const queryClient: QueryClient = new QueryClient({
   }),
   defaultOptions: {
     // The server is often on this very machine, so being offline says nothing.
-    queries: { networkMode: "always", retry: (failures, error) => failures < MOST_RETRIES && mayPass(error) },
+    queries: {
+      networkMode: "always",
+      retry: (failures, error) => failures < MOST_RETRIES && isPassing(error),
+    },
     mutations: { networkMode: "always" },
   },
 });

@@ -1,12 +1,11 @@
 /** First guesses about dropped files, which the user can overrule before anything is sent. */
+import { serialOfFile } from "@plumbline/contracts/routes/common";
+
 export type Grouping = "recording" | "tray";
 
 const PART_OF_A_RECORDING =
   /gnss|gps|gyro|reference|truth|location|\.(pos|ubx|nmea|gpx|obs|nav|rnx|\d\d[on])(\.gz)?$/i;
 const NOT_A_LOG = /^(licen[cs]e|readme)|\.(md|pdf|png|jpe?g|ya?ml|json)$/i;
-
-export const stemOf = (fileName: string): string =>
-  fileName.replace(/\.(gz|zst)$/i, "").replace(/(?<=.)\.[^.]*$/, "");
 
 export const isHidden = (path: string): boolean => /(^|\/)(\.|__MACOSX\/|Thumbs\.db$)/.test(path);
 
@@ -21,5 +20,5 @@ export const guessGrouping = (fileNames: string[]): Grouping =>
 export function guessSerial(filePaths: string[]): string {
   const main = filePaths.find((path) => !PART_OF_A_RECORDING.test(path)) ?? filePaths.at(0) ?? "";
   const parts = main.split("/");
-  return filePaths.length > 1 && parts.length > 1 ? parts[0] : stemOf(parts.at(-1)!);
+  return filePaths.length > 1 && parts.length > 1 ? parts[0] : serialOfFile(parts.at(-1)!);
 }

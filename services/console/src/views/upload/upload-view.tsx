@@ -1,3 +1,4 @@
+import { serialOfFile } from "@plumbline/contracts/routes/common";
 import { useEffect, useState } from "react";
 import type { ReactNode } from "react";
 import { explain } from "../../api/failure.ts";
@@ -13,7 +14,7 @@ import { useSignal } from "../../signal.ts";
 import { byteSize, counted } from "../../text/numbers.ts";
 import { HowToRecord } from "../home/how-to-record.tsx";
 import { DropZone } from "./drop-zone.tsx";
-import { guessGrouping, guessSerial, stemOf } from "./naming.ts";
+import { guessGrouping, guessSerial } from "./naming.ts";
 import type { Grouping } from "./naming.ts";
 import { entries, forgetIfStored, sendAll, sending, storedIds, updateEntry } from "./queue.ts";
 import type { Entry } from "./queue.ts";
@@ -65,7 +66,7 @@ function UploadForm({ all }: { all: Entry[] }): ReactNode {
   const grouping = pickedGrouping ?? guessGrouping(chosen.map(({ file }) => file.name));
   const isTray = grouping === "tray" && chosen.length > 1;
   const serial = typedSerial ?? guessSerial(chosen.map(({ path }) => path));
-  const serialOf = (file: File): string => (isTray ? stemOf(file.name) : serial.trim());
+  const serialOf = (file: File): string => (isTray ? serialOfFile(file.name) : serial.trim());
   const upload = useWork(async () => ((await sendAll(serialOf)) ? storedPath() : undefined));
   const hasFailures = chosen.some(({ error }) => error);
   useEffect(() => forgetIfStored, []);
@@ -105,7 +106,7 @@ function UploadForm({ all }: { all: Entry[] }): ReactNode {
           keyOf={({ path }) => path}
           columns={[
             { title: "File", cell: (entry) => <Included entry={entry} /> },
-            isTray && { title: "Serial", minor: true, cell: ({ file }) => stemOf(file.name) },
+            isTray && { title: "Serial", minor: true, cell: ({ file }) => serialOfFile(file.name) },
             { title: "Size", numeric: true, cell: ({ file }) => byteSize(file.size) },
             { title: "State", cell: (entry) => <EntryState entry={entry} /> },
           ]}
