@@ -1,4 +1,5 @@
 import { lowerBound, meridianRadiusM, transverseRadiusM, wrapAngle } from "@plumbline/geodesy";
+import { joinRows } from "@plumbline/logs/assemble/rows";
 import type { FullTrajectory, Trajectory } from "./drive.ts";
 
 /** Times count to the microsecond. */
@@ -36,7 +37,9 @@ export function blankTrajectory(timeS: Float64Array, gpsWeek: number | null): Fu
 /** `fromS`, and every 1 / `rateHz` after it up to `toS`. */
 export function evenTimes(fromS: number, toS: number, rateHz: number): Float64Array {
   const count = Math.max(0, Math.floor((toS - fromS + TIME_TOLERANCE_S) * rateHz) + 1);
-  return new Float64Array(count).map((_, i) => fromS + i / rateHz);
+  const timeS = new Float64Array(count);
+  for (let i = 0; i < count; i++) timeS[i] = fromS + i / rateHz;
+  return timeS;
 }
 
 /**
@@ -45,14 +48,24 @@ export function evenTimes(fromS: number, toS: number, rateHz: number): Float64Ar
  */
 export function resample(rows: Trajectory, timeS: Float64Array): Trajectory {
   const result = blankTrajectory(timeS, rows.gpsWeek);
-  const { latRad, lonRad, heightM, velNedMps: vel, sigmaNedM: sigma, eulerRad: euler } = rows;
-  const { sigmaVelNedMps: sigmaVel, sigmaEulerRad: sigmaEuler } = rows;
-  const last = rows.timeS.length - 1;
-  for (let i = 0, a = 0; i < timeS.length; i++) {
-    while (a < last && rows.timeS[a + 1] <= timeS[i] + TIME_TOLERANCE_S) a++;
+  fillBetween(result, rows);
+  return {
+    ...result,
+    sigmaVelNedMps: rows.sigmaVelNedMps && result.sigmaVelNedMps,
+    sigmaEulerRad: rows.sigmaEulerRad ? result.sigmaEulerRad : null,
+  };
+}
+
+function fillBetween(result: FullTrajectory, rows: Trajectory): void {
+  const { timeS } = result;
+  const { timeS: knownS, latRad, lonRad, heightM, velNedMps: vel, eulerRad: euler } = rows;
+  const { sigmaNedM: sigma, sigmaVelNedMps: sigmaVel, sigmaEulerRad: sigmaEuler } = rows;
+  const last = knownS.length - 1;
+  for (let i = 0, a = Math.max(0, lowerBound(knownS, timeS[0]) - 1); i < timeS.length; i++) {
+    while (a < last && knownS[a + 1] <= timeS[i] + TIME_TOLERANCE_S) a++;
     const b = Math.min(a + 1, last);
-    const spanS = rows.timeS[b] - rows.timeS[a];
-    const share = spanS > 0 ? Math.max(0, timeS[i] - rows.timeS[a]) / spanS : 0;
+    const spanS = knownS[b] - knownS[a];
+    const share = spanS > 0 ? Math.max(0, timeS[i] - knownS[a]) / spanS : 0;
     // The change of velocity bends the straight line between the two positions.
     const bendS = (spanS * share * (1 - share)) / 2;
     const northM = bendS * (vel[3 * a] - vel[3 * b]);
@@ -65,36 +78,46 @@ export function resample(rows: Trajectory, timeS: Float64Array): Trajectory {
     );
     result.heightM[i] =
       heightM[a] + share * (heightM[b] - heightM[a]) - bendS * (vel[3 * a + 2] - vel[3 * b + 2]);
-    for (let to = 3 * i, from = 3 * a, next = 3 * b; to < 3 * i + 3; to++, from++, next++) {
-      result.velNedMps[to] = vel[from] + share * (vel[next] - vel[from]);
-      result.sigmaNedM[to] = sigma[from] + share * (sigma[next] - sigma[from]);
-      result.eulerRad[to] = wrapAngle(euler[from] + share * wrapAngle(euler[next] - euler[from]));
-      if (sigmaVel) result.sigmaVelNedMps[to] = sigmaVel[from] + share * (sigmaVel[next] - sigmaVel[from]);
-      if (sigmaEuler)
-        result.sigmaEulerRad[to] = sigmaEuler[from] + share * (sigmaEuler[next] - sigmaEuler[from]);
-    }
+    putBetween(result.velNedMps, i, vel, a, b, share);
+    putBetween(result.sigmaNedM, i, sigma, a, b, share);
+    if (sigmaVel) putBetween(result.sigmaVelNedMps, i, sigmaVel, a, b, share);
+    if (sigmaEuler) putBetween(result.sigmaEulerRad, i, sigmaEuler, a, b, share);
+    putAnglesBetween(result.eulerRad, i, euler, a, b, share);
   }
-  return {
-    ...result,
-    sigmaVelNedMps: sigmaVel && result.sigmaVelNedMps,
-    sigmaEulerRad: sigmaEuler ? result.sigmaEulerRad : null,
-  };
+}
+
+function putBetween(out: Float64Array, row: number, xyz: Float64Array, a: number, b: number, share: number): void {
+  for (let axis = 0; axis < 3; axis++)
+    out[3 * row + axis] = xyz[3 * a + axis] + share * (xyz[3 * b + axis] - xyz[3 * a + axis]);
+}
+
+function putAnglesBetween(out: Float64Array, row: number, xyz: Float64Array, a: number, b: number, share: number): void {
+  for (let axis = 0; axis < 3; axis++)
+    out[3 * row + axis] = wrapAngle(xyz[3 * a + axis] + share * wrapAngle(xyz[3 * b + axis] - xyz[3 * a + axis]));
 }
 
 /** The first and last time of each part of the journey between its pauses. */
 export function spansOf(timeS: Float64Array): number[][] {
-  const spans = [[timeS[0], timeS[0]]];
-  for (let i = 1; i < timeS.length; i++)
-    if (timeS[i] - timeS[i - 1] > PAUSE_S) spans.push([timeS[i], timeS[i]]);
-    else spans[spans.length - 1][1] = timeS[i];
+  const spans: number[][] = [];
+  for (let first = 0, end; first < timeS.length; first = end) {
+    end = nextPause(timeS, first);
+    spans.push([timeS[first], timeS[end - 1]]);
+  }
   return spans;
+}
+
+/** The first row after the next pause, or the length. */
+function nextPause(timeS: Float64Array, row: number): number {
+  do row++;
+  while (row < timeS.length && !(timeS[row] - timeS[row - 1] > PAUSE_S + TIME_TOLERANCE_S));
+  return row;
 }
 
 /** Ten rows a second, and one at the very end of each part. */
 export function evenRows(steps: Trajectory): Trajectory {
-  const parts = spansOf(steps.timeS).map(([fromS, toS]) => [
-    ...evenTimes(fromS, toS - SHORTEST_ROW_S, ROWS_A_SECOND),
-    toS,
+  const parts = spansOf(steps.timeS).flatMap(([fromS, toS]) => [
+    evenTimes(fromS, toS - SHORTEST_ROW_S, ROWS_A_SECOND),
+    Float64Array.of(toS),
   ]);
-  return resample(steps, Float64Array.from(parts.flat()));
+  return resample(steps, joinRows(parts, 1, parts.map(({ length }) => length))!);
 }

@@ -26,16 +26,20 @@ export function normalGravity(latRad: number, heightM: number): number {
   return atSurface * (1 - 2 * (1 + FLATTENING + CENTRIFUGAL_RATIO - 2 * FLATTENING * sinSq) * h + 3 * h * h);
 }
 
-/** The radius of curvature going north. */
-export function meridianRadiusM(latRad: number): number {
-  const w = 1 - ECCENTRICITY_SQ * Math.sin(latRad) ** 2;
-  return (SEMI_MAJOR_AXIS_M * (1 - ECCENTRICITY_SQ)) / (w * Math.sqrt(w));
+function squeezeAt(latRad: number): number {
+  const sin = Math.sin(latRad);
+  return 1 - ECCENTRICITY_SQ * (sin * sin);
 }
 
+const meridianOf = (squeeze: number): number =>
+  (SEMI_MAJOR_AXIS_M * (1 - ECCENTRICITY_SQ)) / (squeeze * Math.sqrt(squeeze));
+const transverseOf = (squeeze: number): number => SEMI_MAJOR_AXIS_M / Math.sqrt(squeeze);
+
+/** The radius of curvature going north. */
+export const meridianRadiusM = (latRad: number): number => meridianOf(squeezeAt(latRad));
+
 /** The radius of curvature going east. */
-export function transverseRadiusM(latRad: number): number {
-  return SEMI_MAJOR_AXIS_M / Math.sqrt(1 - ECCENTRICITY_SQ * Math.sin(latRad) ** 2);
-}
+export const transverseRadiusM = (latRad: number): number => transverseOf(squeezeAt(latRad));
 
 export function earthRateNed(latRad: number): Vec3 {
   return [EARTH_RATE_RADPS * Math.cos(latRad), 0, -EARTH_RATE_RADPS * Math.sin(latRad)];
@@ -84,10 +88,11 @@ export function nedFromEcef({ latRad, lonRad }: Geodetic): Mat3 {
 
 /** Metres north, east and down from `from` to a nearby `to`, across the date line too. */
 export function offsetNed(from: Geodetic, to: Geodetic): Vec3 {
+  const squeeze = squeezeAt(from.latRad);
   return [
-    (to.latRad - from.latRad) * (meridianRadiusM(from.latRad) + from.heightM),
+    (to.latRad - from.latRad) * (meridianOf(squeeze) + from.heightM),
     wrapAngle(to.lonRad - from.lonRad) *
-      (transverseRadiusM(from.latRad) + from.heightM) *
+      (transverseOf(squeeze) + from.heightM) *
       Math.cos(from.latRad),
     from.heightM - to.heightM,
   ];
@@ -95,9 +100,10 @@ export function offsetNed(from: Geodetic, to: Geodetic): Vec3 {
 
 /** The inverse of `offsetNed`. */
 export function displaced({ latRad, lonRad, heightM }: Geodetic, offsetNedM: Numbers): Geodetic {
+  const squeeze = squeezeAt(latRad);
   return {
-    latRad: latRad + offsetNedM[0] / (meridianRadiusM(latRad) + heightM),
-    lonRad: wrapAngle(lonRad + offsetNedM[1] / ((transverseRadiusM(latRad) + heightM) * Math.cos(latRad))),
+    latRad: latRad + offsetNedM[0] / (meridianOf(squeeze) + heightM),
+    lonRad: wrapAngle(lonRad + offsetNedM[1] / ((transverseOf(squeeze) + heightM) * Math.cos(latRad))),
     heightM: heightM - offsetNedM[2],
   };
 }

@@ -127,9 +127,23 @@ export interface Fix {
 const TRIPLES = ["velNedMps", "sigmaNedM", "sigmaVelNedMps", "eulerRad"] as const;
 const UNKNOWN: Three = [NaN, NaN, NaN];
 
+/** Counts a receiver's times from the start of the first GPS week that they name. */
+export class FixClock {
+  gpsWeek: number | null = null;
+
+  secondsOf(time: FixTime): number {
+    if ("ownS" in time) return time.ownS;
+    const { week, secondsOfWeek } = "unixS" in time ? gpsTimeFromUnix(time.unixS) : time;
+    if (!Number.isFinite(week + secondsOfWeek)) return NaN;
+    this.gpsWeek ??= week;
+    // Unix seconds resolve no better than a quarter of a microsecond.
+    return (week - this.gpsWeek) * SECONDS_PER_WEEK + Math.round(secondsOfWeek * 1e6) / 1e6;
+  }
+}
+
 /** Collects one receiver's valid fixes. */
 export class GnssBuilder {
-  private gpsWeek: number | null = null;
+  private readonly clock = new FixClock();
   private readonly timeS = new Series();
   private readonly imuClockS = new Series();
   private readonly latRad = new Series();
@@ -144,7 +158,7 @@ export class GnssBuilder {
   }
 
   add(fix: Fix): void {
-    this.timeS.push(this.secondsOf(fix.time));
+    this.timeS.push(this.clock.secondsOf(fix.time));
     this.imuClockS.push(fix.imuClockS ?? NaN);
     this.latRad.push(fix.latDeg * DEG);
     this.lonRad.push(fix.lonDeg * DEG);
@@ -160,7 +174,7 @@ export class GnssBuilder {
     return {
       source: this.source,
       heightDatum,
-      gpsWeek: this.gpsWeek,
+      gpsWeek: this.clock.gpsWeek,
       timeS: this.timeS.finish(),
       imuClockS: this.imuClockS.finishOptional(),
       latRad: this.latRad.finish(),
@@ -172,15 +186,6 @@ export class GnssBuilder {
       eulerRad,
       ...more,
     };
-  }
-
-  private secondsOf(time: FixTime): number {
-    if ("ownS" in time) return time.ownS;
-    const { week, secondsOfWeek } = "unixS" in time ? gpsTimeFromUnix(time.unixS) : time;
-    if (!Number.isFinite(week + secondsOfWeek)) return NaN;
-    this.gpsWeek ??= week;
-    // Unix seconds resolve no better than a quarter of a microsecond.
-    return (week - this.gpsWeek) * SECONDS_PER_WEEK + Math.round(secondsOfWeek * 1e6) / 1e6;
   }
 }
 

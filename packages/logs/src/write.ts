@@ -1,5 +1,6 @@
 /** The tables that Plumbline writes, in chunks of bytes. */
 import { DEG } from "@plumbline/geodesy/units";
+import { kernel } from "./kernel.ts";
 import type { GnssSeries, LoggedImu, Stream, StreamKind, Streams, Triad } from "./recording.ts";
 import { heldAt, STREAM_SPECS, streamEntries, streamSamples } from "./streams.ts";
 
@@ -13,64 +14,30 @@ export interface TableColumn {
   scale?: number;
 }
 
-const CHUNK_BYTES = 1 << 18;
-const LONGEST_CELL = 40;
-const [NEWLINE, COMMA, MINUS, POINT, ZERO] = [10, 44, 45, 46, 48];
-/** Digits are taken from 32-bit integers, nine at a time. */
-const BILLION = 1e9;
+const MOST_DECIMALS = 9;
+const MOST_NUMBERS = kernel.MOST_NUMBERS.value;
+const SERIES = new Float64Array(kernel.memory.buffer, kernel.SERIES.value, MOST_NUMBERS);
+const DECIMALS = new Uint8Array(kernel.memory.buffer, kernel.DECIMALS.value, MOST_NUMBERS);
+const TEXT = new Uint8Array(kernel.memory.buffer, kernel.TEXT.value);
 
-function writeDigits(out: Uint8Array, at: number, value: number, digits: number): number {
-  for (let i = at + digits - 1; i >= at; i--) {
-    const rest = (value / 10) | 0;
-    out[i] = ZERO + value - 10 * rest;
-    value = rest;
-  }
-  return at + digits;
-}
-
-function writeWhole(out: Uint8Array, at: number, value: number): number {
-  if (value >= BILLION)
-    return writeDigits(out, writeWhole(out, at, Math.floor(value / BILLION)), (value % BILLION) | 0, 9);
-  let digits = 1;
-  for (let power = 10; power <= value; power *= 10) digits++;
-  return writeDigits(out, at, value | 0, digits);
-}
-
-/** `unit` is ten to the `decimals`, of which there are at most nine. */
-function writeFixed(out: Uint8Array, at: number, value: number, decimals: number, unit: number): number {
-  const size = Math.abs(value);
-  if (!(size < 1e18)) return at;
-  let whole = Math.floor(size);
-  let fraction = Math.round((size - whole) * unit);
-  if (fraction === unit) [whole, fraction] = [whole + 1, 0];
-  if (value < 0 && whole + fraction > 0) out[at++] = MINUS;
-  at = writeWhole(out, at, whole);
-  if (decimals === 0) return at;
-  out[at] = POINT;
-  return writeDigits(out, at + 1, fraction | 0, decimals);
+function chunkOf(columns: readonly TableColumn[], first: number, rows: number): Uint8Array {
+  columns.forEach(({ values, decimals, offset = 0, stride = 1, scale = 1 }, column) => {
+    const from = offset + first * stride;
+    const numbers = values?.subarray(from, from + rows * stride) ?? [];
+    SERIES.fill(NaN, numbers.length, rows * stride).set(numbers);
+    DECIMALS[column] = Math.min(decimals, MOST_DECIMALS);
+    kernel.putColumn(column, columns.length, rows, stride, scale);
+  });
+  return TEXT.slice(0, kernel.formatRows(rows, columns.length));
 }
 
 /** Any table of numbers, as CSV. */
 export function* numberTable(columns: readonly TableColumn[], rows: number): Generator<Uint8Array> {
   yield new TextEncoder().encode(`${columns.map(({ heading }) => heading).join(",")}\n`);
-  const plain = columns.map(({ values, decimals, offset = 0, stride = 1, scale = 1 }) => {
-    const kept = Math.min(decimals, 9);
-    return { values, decimals: kept, unit: 10 ** kept, offset, stride, scale };
-  });
-  const fill = (out: Uint8Array, at: number, row: number): number => {
-    for (const { values, decimals, unit, offset, stride, scale } of plain) {
-      if (values) at = writeFixed(out, at, values[offset + row * stride] * scale, decimals, unit);
-      out[at++] = COMMA;
-    }
-    out[at - 1] = NEWLINE;
-    return at;
-  };
-  for (let row = 0; row < rows;) {
-    const out = new Uint8Array(CHUNK_BYTES + LONGEST_CELL * columns.length);
-    let at = 0;
-    while (row < rows && at < CHUNK_BYTES) at = fill(out, at, row++);
-    yield out.subarray(0, at);
-  }
+  const widest = Math.max(columns.length, ...columns.map(({ stride = 1 }) => stride));
+  if (widest > MOST_NUMBERS) throw new RangeError(`${widest} columns are more than the kernel has room for`);
+  const rowsAChunk = Math.floor(MOST_NUMBERS / widest);
+  for (let row = 0; row < rows; row += rowsAChunk) yield chunkOf(columns, row, Math.min(rowsAChunk, rows - row));
 }
 
 const three = (

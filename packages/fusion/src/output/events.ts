@@ -2,10 +2,9 @@
 import type { Warning } from "@plumbline/contracts/common";
 import { gpsTimeFromUnix, SECONDS_PER_WEEK } from "@plumbline/geodesy";
 import type { Events } from "@plumbline/logs/recording";
-import { TIME_TOLERANCE_S } from "../trajectory.ts";
+import { spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
 import { fromInputStampS } from "./imu-track.ts";
 import type { Source } from "./imu-track.ts";
-import { legsOf } from "./rows.ts";
 
 const MOST_NAMED = 10;
 const UNITS = [
@@ -42,7 +41,7 @@ function clocksOf({ trajectory: { gpsWeek }, imu }: Source, events: Events): Clo
 
 /** Where the events do not name their clock or unit, it is the first that puts the most of them within the journey. */
 export function placeEvents(source: Source, events: Events): PlacedEvents {
-  const legs = legsOf(source.trajectory);
+  const legs = spansOf(source.trajectory.timeS);
   const isInside = (timeS: number): boolean =>
     legs.some(([startS, endS]) => timeS >= startS - TIME_TOLERANCE_S && timeS <= endS + TIME_TOLERANCE_S);
   const clocks = clocksOf(source, events);

@@ -5,13 +5,11 @@ import { add, cross, displaced, lowerBound, matVec, rotationFromEuler, vec3At } 
 import type { Vec3 } from "@plumbline/geodesy";
 import type { Motion, Trajectory } from "../drive.ts";
 import { positionAt } from "../series.ts";
-import { resample, rowsWithin, TIME_TOLERANCE_S } from "../trajectory.ts";
+import { resample, rowsWithin, spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
 import type { Source } from "./imu-track.ts";
 import { mechanize, sampleAt } from "./mechanize.ts";
 
 const ROWS_A_BLOCK = 2000;
-/** Stored rows further apart have a pause of the journey between them. */
-const LONGEST_STEP_S = 1;
 /** What interpolation alone may be asked for. */
 const MOST_INTERPOLATED = { rows: 2_000_000, rateHz: 1000 };
 
@@ -29,16 +27,6 @@ export interface Rows {
 interface Times {
   stretches: Stretch[];
   at: (row: number) => number;
-}
-
-/** The first and last time of each part of the journey. */
-export function legsOf({ timeS }: Trajectory): [number, number][] {
-  const legs: [number, number][] = [];
-  timeS.forEach((time, i) => {
-    if (time - timeS[i - 1] <= LONGEST_STEP_S + TIME_TOLERANCE_S) legs[legs.length - 1][1] = time;
-    else legs.push([time, time]);
-  });
-  return legs;
 }
 
 /** In its quickest stretches, which gaps do not lower. */
@@ -77,7 +65,7 @@ function timesOf(
   if (from > to)
     throw new PlumblineError("bad-option", `"from" (${from}) lies after "to" (${to}).`, { option: "from" });
   const { timeS } = trajectory;
-  const legs = legsOf(trajectory);
+  const legs = spansOf(timeS);
   if (rate === undefined) return listed(timeS.subarray(...rowsWithin(timeS, [from, to])), legs);
   const times = evenly(legs, Math.max(from, timeS[0]), to, rate);
   if (imu?.motion && rate <= 1.02 * imuRateHz(imu.motion)) return times;
@@ -132,7 +120,7 @@ export function blockAt(
 
 /** `eventS` are ascending times within the journey, which stand in for the stored rows. */
 export function rowsOf(source: Source, query: TrajectoryQuery, eventS?: Float64Array): Rows {
-  const { stretches, at } = eventS ? listed(eventS, legsOf(source.trajectory)) : timesOf(source, query);
+  const { stretches, at } = eventS ? listed(eventS, spansOf(source.trajectory.timeS)) : timesOf(source, query);
   const count = stretches.at(-1)?.[1] ?? 0;
   function* blocks([first, end]: Stretch = [0, count]): Generator<Trajectory> {
     for (let start = first; start < end; start += ROWS_A_BLOCK) {

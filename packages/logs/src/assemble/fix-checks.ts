@@ -70,15 +70,16 @@ function againstTrack(fixes: GnssSeries, velocity: Float64Array): { ratio: numbe
   const sums = { logged: 0, metres: 0 };
   for (let from = 0, to = 1, north = 0, east = 0, path = 0; to < timeS.length; to++) {
     const halfS = (timeS[to] - timeS[to - 1]) / 2;
-    for (const at of [3 * to - 3, 3 * to]) {
+    for (let at = 3 * to - 3; at <= 3 * to; at += 3) {
       north += halfS * velocity[at];
       east += halfS * velocity[at + 1];
-      path += halfS * Math.hypot(velocity[at], velocity[at + 1]);
+      path += halfS * Math.sqrt(velocity[at] * velocity[at] + velocity[at + 1] * velocity[at + 1]);
     }
     const spanS = timeS[to] - timeS[from];
     if (spanS < STRETCH.leastS) continue;
     const moved = displacementM(fixes, from, to);
-    const [metres, logged] = [Math.hypot(...moved), Math.hypot(north, east)];
+    const metres = Math.hypot(moved[0], moved[1]);
+    const logged = Math.hypot(north, east);
     if (metres < STRETCH.leastM && spanS < STRETCH.mostS) continue;
     // A fix that jumps while the vehicle stands is no motion.
     if (metres >= STRETCH.leastM && spanS <= STRETCH.mostS && logged > 0.5 * path && path > 0.1 * metres) {
@@ -87,7 +88,8 @@ function againstTrack(fixes: GnssSeries, velocity: Float64Array): { ratio: numbe
       sums.metres += metres;
       cosines.push((north * moved[0] + east * moved[1]) / logged / metres);
     }
-    [from, north, east, path] = [to, 0, 0, 0];
+    from = to;
+    north = east = path = 0;
   }
   if (ratios.length < STRETCH.leastCount) return null;
   // Where the fixes' stamps jitter, only the whole way shows the ratio.
@@ -96,20 +98,22 @@ function againstTrack(fixes: GnssSeries, velocity: Float64Array): { ratio: numbe
 }
 
 /** Android writes 0 for a speed or a course that it does not know. The track shows that they are false. */
-function forgetFillers(fixes: GnssSeries, velocity: Float64Array): void {
+function isFiller(fixes: GnssSeries, i: number, northMps: number): boolean {
   const { timeS } = fixes;
-  for (let i = 1; i + 1 < timeS.length; i++) {
-    const [north, east] = [velocity[3 * i], velocity[3 * i + 1]];
-    let unknown = Math.hypot(north, east) > FASTEST_MPS;
-    if (east === 0 && north >= 0) {
-      const [before, after] = [i - 1, i].map((from) =>
-        displacementM(fixes, from, from + 1).map((metres) => metres / (timeS[from + 1] - timeS[from])),
-      );
-      const misses = [before, after].map((track) => Math.hypot(track[0] - north, track[1]));
-      const onward = before[0] * after[0] + before[1] * after[1] > 0 && timeS[i + 1] - timeS[i - 1] > 0.9;
-      unknown ||= onward && Math.min(...misses) > (north > 0 ? Math.max(0.7 * north, 0.5) : 3);
-    }
-    if (unknown) velocity.fill(NaN, 3 * i, 3 * i + 3);
+  const [before, after] = [i - 1, i].map((from) =>
+    displacementM(fixes, from, from + 1).map((metres) => metres / (timeS[from + 1] - timeS[from])),
+  );
+  const misses = [before, after].map((track) => Math.hypot(track[0] - northMps, track[1]));
+  const onward = before[0] * after[0] + before[1] * after[1] > 0 && timeS[i + 1] - timeS[i - 1] > 0.9;
+  return onward && Math.min(...misses) > (northMps > 0 ? Math.max(0.7 * northMps, 0.5) : 3);
+}
+
+function forgetFillers(fixes: GnssSeries, velocity: Float64Array): void {
+  for (let i = 1; i + 1 < fixes.timeS.length; i++) {
+    const north = velocity[3 * i];
+    const east = velocity[3 * i + 1];
+    const tooFast = north * north + east * east > FASTEST_MPS * FASTEST_MPS;
+    if (tooFast || (east === 0 && north >= 0 && isFiller(fixes, i, north))) velocity.fill(NaN, 3 * i, 3 * i + 3);
   }
 }
 

@@ -4,14 +4,14 @@ import { SECONDS_PER_WEEK } from "@plumbline/geodesy/gps-time";
 import { DEG } from "@plumbline/geodesy/units";
 import { RESTING_MPS } from "../assemble/fix-checks.ts";
 import { freshFixes } from "../assemble/held-fixes.ts";
-import type { FreshFix } from "../assemble/held-fixes.ts";
 import { indicesWhere, pickRows } from "../assemble/rows.ts";
-import { GnssBuilder, velocityFromCourse } from "../builders.ts";
-import type { Fix, FixTime } from "../builders.ts";
+import { FixClock } from "../builders.ts";
+import type { FixTime } from "../builders.ts";
 import type { GnssPart, HeightDatum } from "../parts.ts";
-import { knownSigma, sigmaNed, sigmaVelocity } from "../readers/fixes.ts";
 import type { FixColumns } from "./fix-columns.ts";
-import { fromDegreesAndMinutes, inferFixUnits, isDegreesAndMinutes } from "./fix-units.ts";
+import { either, fieldsOf, seriesOf, unlessEmpty } from "./fix-series.ts";
+import type { Field } from "./fix-series.ts";
+import { inferFixUnits, isDegreesAndMinutes } from "./fix-units.ts";
 import type { Scan } from "./scan.ts";
 import type { Table } from "./table.ts";
 import type { TableTime } from "./time-values.ts";
@@ -31,41 +31,6 @@ export interface FixClocks {
   imuS: Float64Array | undefined;
 }
 
-type Field = keyof FixColumns["fields"];
-/** A field of one row, in SI. */
-type Get = (field: Field, otherwise?: number) => number;
-
-/** Phones write −1 for what they do not know, and others 999 or the like. */
-const knownSpeed = (mps: number): number => (mps >= 0 ? mps : NaN);
-const knownCourse = (deg: number): number =>
-  Math.abs(deg + 1) > 1e-9 && deg >= -180 && deg <= 360.001 ? deg : NaN;
-
-function fixIn(get: Get, time: FixTime, imuClockS: number): Fix {
-  const down = get("vd", -get("vu"));
-  const byCourse = velocityFromCourse(knownSpeed(get("speed")), knownCourse(get("course") / DEG));
-  const horizontal = sigmaNed(get("sh"), NaN)[0];
-  const speedSigma = sigmaVelocity(get("sv"))[0];
-  return {
-    time,
-    imuClockS,
-    latDeg: (get("lat") * get("northSouth", 1)) / DEG,
-    lonDeg: (get("lon") * get("eastWest", 1)) / DEG,
-    heightM: get("sd") === -1 ? NaN : get("height", get("seaHeight")),
-    velNedMps: [get("vn", byCourse[0]), get("ve", byCourse[1]), down],
-    sigmaNedM: [
-      knownSigma(get("sn", Math.sqrt(get("varianceN"))) || horizontal),
-      knownSigma(get("se", Math.sqrt(get("varianceE"))) || horizontal),
-      knownSigma(get("sd", Math.sqrt(get("varianceU")))),
-    ],
-    sigmaVelNedMps: [
-      knownSigma(get("svn", speedSigma)),
-      knownSigma(get("sve", speedSigma)),
-      knownSigma(get("svd", speedSigma)),
-    ],
-    eulerRad: Number.isNaN(get("roll")) ? undefined : [get("roll"), get("pitch"), get("yaw")],
-  };
-}
-
 function statedDatum({ columns, fields }: FixColumns): HeightDatum {
   if (!fields.height) return fields.seaHeight ? "sea-level" : "unknown";
   const { heading } = columns[fields.height.at];
@@ -76,6 +41,62 @@ function statedDatum({ columns, fields }: FixColumns): HeightDatum {
       : "unknown";
 }
 
+/** The time of each fix, the row at which it first shows, and a row by which all its fields have come. */
+interface Picked {
+  timeS: Float64Array;
+  rows: Uint32Array;
+  settledRows: Uint32Array;
+}
+
+function validRows(found: FixColumns, values: Float64Array, count: number, besideImu: boolean): Uint32Array {
+  const all = indicesWhere(count, () => true);
+  const of = fieldsOf(found, values, all);
+  const faults: [Field, (value: number) => boolean][] = [
+    ["fixType", (type) => type < 3],
+    ["quality", (quality) => quality <= 0],
+    ["status", (status) => status < 0],
+    ["sh", (accuracy) => accuracy === -1],
+  ];
+  if (besideImu) faults.push(["lat", Number.isNaN]);
+  return faults.reduce((rows, [field, isFault]) => {
+    const column = of(field);
+    return column ? rows.filter((row) => !isFault(column[row])) : rows;
+  }, all);
+}
+
+function pickFixes(found: FixColumns, values: Float64Array, count: number, { own, imuS }: FixClocks): Picked {
+  const valid = validRows(found, values, count, !!imuS);
+  const timeS = pickRows(own.timeS, 1, valid);
+  if (!imuS) return { timeS, rows: valid, settledRows: valid };
+  // Between fixes, an IMU's rows leave the position out or repeat the last.
+  const [lat, lon, speed, vn, ve] = (["lat", "lon", "speed", "vn", "ve"] as const).map(fieldsOf(found, values, valid));
+  const differs = (column: Float64Array | undefined, a: number, b: number): boolean =>
+    !!column && !Object.is(column[a], column[b]);
+  const stamped = own.timeS !== imuS;
+  const repeats = valid.length > 0.5 * count;
+  const changes = indicesWhere(
+    valid.length,
+    (at) =>
+      at === 0 ||
+      differs(lat, at, at - 1) ||
+      differs(lon, at, at - 1) ||
+      (stamped ? timeS[at] !== timeS[at - 1] : !repeats),
+  );
+  if (!repeats || stamped || changes.length === valid.length) {
+    const rows = changes.map((at) => valid[at]);
+    return { timeS: pickRows(timeS, 1, changes), rows, settledRows: rows };
+  }
+  const speedMps = either(speed, ve && vn?.map((north, at) => Math.hypot(north, ve[at])));
+  const isLive = (at: number, since: number): boolean =>
+    (speedMps?.[at] ?? NaN) < RESTING_MPS || differs(speed, at, since) || differs(vn, at, since);
+  const fresh = freshFixes(timeS, changes, isLive);
+  return {
+    timeS: Float64Array.from(fresh, (fix) => fix.timeS),
+    rows: Uint32Array.from(fresh, (fix) => valid[fix.row]),
+    settledRows: Uint32Array.from(fresh, (fix) => valid[fix.settledRow]),
+  };
+}
+
 export function readFixes(
   table: Table,
   found: FixColumns,
@@ -83,72 +104,23 @@ export function readFixes(
   { own, imuS }: FixClocks,
   hints: FixHints,
 ): GnssPart {
-  const { columns, fields } = found;
-  const values = scan.valuesOf(columns);
-  const width = columns.length;
+  const values = scan.valuesOf(found.columns);
   const assumptions = [...own.assumptions, ...inferFixUnits(found, table.file.name)];
   const inMinutes = isDegreesAndMinutes(found);
-  let row = 0;
-  const get: Get = (field, otherwise = NaN) => {
-    const place = fields[field];
-    const value = place ? values[row * width + place.at] * place.si : NaN;
-    return Number.isNaN(value) ? otherwise : value;
-  };
+  const { timeS, rows, settledRows } = pickFixes(found, values, scan.rows, { own, imuS });
+  const of = fieldsOf(found, values, settledRows);
+  const weeks = of("week");
   const unixOf = hints.unixOf ?? (own.dated ? (seconds: number) => seconds : undefined);
-  const timeOf = (seconds: number): FixTime => {
+  const timeOf = (seconds: number, week: number): FixTime => {
     if (unixOf) return { unixS: unixOf(seconds) };
-    return get("week") > 0 && seconds < 2 * SECONDS_PER_WEEK
-      ? { week: get("week"), secondsOfWeek: seconds % SECONDS_PER_WEEK }
+    return week > 0 && seconds < 2 * SECONDS_PER_WEEK
+      ? { week, secondsOfWeek: seconds % SECONDS_PER_WEEK }
       : { ownS: seconds };
   };
-  const isValid = (): boolean =>
-    !(
-      get("fixType") < 3 ||
-      get("quality") <= 0 ||
-      get("status") < 0 ||
-      get("sh") === -1 ||
-      (imuS && Number.isNaN(get("lat")))
-    );
-  const valid = indicesWhere(scan.rows, (at) => ((row = at), isValid()));
-  const timeS = pickRows(own.timeS, 1, valid);
-  const differs = (a: number, b: number, ...some: Field[]): boolean =>
-    some.some((field) => {
-      const place = fields[field];
-      return place && !Object.is(values[valid[a] * width + place.at], values[valid[b] * width + place.at]);
-    });
-  const isLive = (at: number, since: number): boolean => {
-    row = valid[at];
-    return get("speed", Math.hypot(get("vn"), get("ve"))) < RESTING_MPS || differs(at, since, "speed", "vn");
-  };
-  // Between fixes, an IMU's rows leave the position out or repeat the last.
-  const stamped = own.timeS !== imuS;
-  const repeats = !!imuS && valid.length > 0.5 * scan.rows;
-  const changes = indicesWhere(
-    valid.length,
-    (at) =>
-      at === 0 ||
-      !imuS ||
-      differs(at, at - 1, "lat", "lon") ||
-      (stamped ? timeS[at] !== timeS[at - 1] : !repeats),
-  );
-  const picked: FreshFix[] =
-    repeats && !stamped && changes.length < valid.length
-      ? freshFixes(timeS, changes, isLive)
-      : Array.from(changes, (at) => ({ timeS: timeS[at], row: at, settledRow: at }));
-
-  const builder = new GnssBuilder("0");
-  const rows = picked.map((fix) => valid[fix.row]);
-  for (const fix of picked) {
-    row = valid[fix.settledRow];
-    const rowClockS = stamped ? imuS?.[row] : fix.timeS;
-    const one = fixIn(
-      get,
-      timeOf(fix.timeS),
-      get("imuClock", rowClockS ?? (hints.onImuClock ? fix.timeS : NaN)),
-    );
-    if (inMinutes) [one.latDeg, one.lonDeg] = [one.latDeg, one.lonDeg].map(fromDegreesAndMinutes);
-    builder.add(one);
-  }
+  const clock = new FixClock();
+  const gnssS = unixOf || weeks ? timeS.map((seconds, i) => clock.secondsOf(timeOf(seconds, weeks?.[i] ?? NaN))) : timeS;
+  const stampS = own.timeS === imuS || hints.onImuClock ? timeS.slice() : undefined;
+  const rowClockS = imuS && own.timeS !== imuS ? pickRows(imuS, 1, settledRows) : stampS;
   if (inMinutes)
     assumptions.push({
       topic: "units",
@@ -156,11 +128,17 @@ export function readFixes(
       message: `The positions in ${table.file.name} were taken as degrees and minutes, as NMEA writes them.`,
     });
 
-  const part = builder.finish(hints.heightDatum ?? statedDatum(found), {
+  const part: GnssPart = {
+    source: "0",
+    heightDatum: hints.heightDatum ?? statedDatum(found),
+    gpsWeek: clock.gpsWeek,
+    timeS: gnssS,
+    imuClockS: unlessEmpty(either(of("imuClock"), rowClockS)),
+    ...seriesOf(of, inMinutes),
     lineOf: (fix) => scan.lineOf(rows[fix]),
     assumptions,
     warnings: own.warnings,
-  });
+  };
   const outside = part.latRad.filter(
     (lat, i) => Math.abs(lat) > 90 * DEG || Math.abs(part.lonRad[i]) > 360 * DEG,
   );

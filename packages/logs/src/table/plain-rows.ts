@@ -1,19 +1,7 @@
 /** Feeds a table to the WebAssembly loop of ../../assembly, a window at a time. Other rows are left to the full parser. */
-import { WASM_BASE64 } from "../generated/wasm.ts";
+import { kernel } from "../kernel.ts";
 import { CR, LF } from "../text.ts";
 
-interface Kernel extends Record<
-  "WINDOW_BYTES" | "MOST_CELLS" | "WINDOW" | "SLOTS" | "GATHERED",
-  { value: number }
-> {
-  memory: WebAssembly.Memory;
-  parseRows(start: number, separator: number, mark: number, cells: number, mostRows: number): number;
-  stoppedAt(): number;
-  gather(rows: number, cells: number, slots: number): void;
-}
-
-const kernel = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(WASM_BASE64, "base64")))
-  .exports as unknown as Kernel;
 const WINDOW_BYTES = kernel.WINDOW_BYTES.value;
 const WINDOW = new Uint8Array(kernel.memory.buffer, kernel.WINDOW.value);
 const SLOTS = new Int32Array(kernel.memory.buffer, kernel.SLOTS.value);
