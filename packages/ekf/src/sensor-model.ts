@@ -4,7 +4,6 @@
  */
 import { add, inverse, matMul, matScale, matVec, subtract } from "@plumbline/geodesy";
 import type { Mat3, Numbers, Vec3 } from "@plumbline/geodesy";
-import { SENSOR_BLOCKS } from "./layout.ts";
 import type { SensorBlock } from "./layout.ts";
 
 export const SENSOR_PARAMETER_COUNT = 30;
@@ -83,17 +82,22 @@ export function sensorJacobian(
   byChannel: readonly Numbers[],
   forceBody: Numbers,
   rateBody: Numbers,
-): Partial<Record<SensorBlock, number[]>> {
+): Record<SensorBlock, number[]> {
   const factors = [1, forceBody[0], forceBody[1], forceBody[2], rateBody[0], rateBody[1], rateBody[2]];
-  const jacobian: Partial<Record<SensorBlock, number[]>> = {};
-  let first = 0;
-  for (const name of Object.keys(SENSOR_BLOCKS) as SensorBlock[]) {
-    const end = first + SENSOR_BLOCKS[name];
-    const block: number[] = [];
-    for (const row of byChannel)
-      for (let p = first; p < end; p++) block.push(row[PARAMETER_CHANNEL[p]] * factors[PARAMETER_FACTOR[p]]);
-    jacobian[name] = block;
-    first = end;
-  }
-  return jacobian;
+  const block = (first: number, size: number): number[] => {
+    const slopes = new Array<number>(byChannel.length * size);
+    for (let row = 0, at = 0; row < byChannel.length; row++)
+      for (let p = first; p < first + size; p++)
+        slopes[at++] = byChannel[row][PARAMETER_CHANNEL[p]] * factors[PARAMETER_FACTOR[p]];
+    return slopes;
+  };
+  return {
+    accelBias: block(0, 3),
+    accelScale: block(3, 3),
+    accelCross: block(6, 3),
+    gyroBias: block(9, 3),
+    gyroScale: block(12, 3),
+    gyroCross: block(15, 6),
+    gSensitivity: block(21, 9),
+  };
 }

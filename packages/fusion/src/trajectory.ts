@@ -86,14 +86,30 @@ function fillBetween(result: FullTrajectory, rows: Trajectory): void {
   }
 }
 
-function putBetween(out: Float64Array, row: number, xyz: Float64Array, a: number, b: number, share: number): void {
+function putBetween(
+  out: Float64Array,
+  row: number,
+  xyz: Float64Array,
+  a: number,
+  b: number,
+  share: number,
+): void {
   for (let axis = 0; axis < 3; axis++)
     out[3 * row + axis] = xyz[3 * a + axis] + share * (xyz[3 * b + axis] - xyz[3 * a + axis]);
 }
 
-function putAnglesBetween(out: Float64Array, row: number, xyz: Float64Array, a: number, b: number, share: number): void {
+function putAnglesBetween(
+  out: Float64Array,
+  row: number,
+  xyz: Float64Array,
+  a: number,
+  b: number,
+  share: number,
+): void {
   for (let axis = 0; axis < 3; axis++)
-    out[3 * row + axis] = wrapAngle(xyz[3 * a + axis] + share * wrapAngle(xyz[3 * b + axis] - xyz[3 * a + axis]));
+    out[3 * row + axis] = wrapAngle(
+      xyz[3 * a + axis] + share * wrapAngle(xyz[3 * b + axis] - xyz[3 * a + axis]),
+    );
 }
 
 /** The first and last time of each part of the journey between its pauses. */
@@ -119,5 +135,12 @@ export function evenRows(steps: Trajectory): Trajectory {
     evenTimes(fromS, toS - SHORTEST_ROW_S, ROWS_A_SECOND),
     Float64Array.of(toS),
   ]);
-  return resample(steps, joinRows(parts, 1, parts.map(({ length }) => length))!);
+  return resample(
+    steps,
+    joinRows(
+      parts,
+      1,
+      parts.map(({ length }) => length),
+    )!,
+  );
 }

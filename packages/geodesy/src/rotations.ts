@@ -82,7 +82,9 @@ export function rotationBetween(from: Numbers, to: Numbers): Mat3 {
 
 /** The same angle within [-π, π]. */
 export const wrapAngle = (angleRad: number): number =>
-  angleRad < Math.PI && angleRad > -Math.PI ? angleRad : angleRad - 2 * Math.PI * Math.round(angleRad / (2 * Math.PI));
+  angleRad < Math.PI && angleRad > -Math.PI
+    ? angleRad
+    : angleRad - 2 * Math.PI * Math.round(angleRad / (2 * Math.PI));
 
 /** The R of gain = S R, with S symmetric: a rotation, or a rotation and a mirror. By Newton's iteration. */
 export function rotationIn(gain: Mat3): Mat3 {

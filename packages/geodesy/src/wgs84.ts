@@ -91,9 +91,7 @@ export function offsetNed(from: Geodetic, to: Geodetic): Vec3 {
   const squeeze = squeezeAt(from.latRad);
   return [
     (to.latRad - from.latRad) * (meridianOf(squeeze) + from.heightM),
-    wrapAngle(to.lonRad - from.lonRad) *
-      (transverseOf(squeeze) + from.heightM) *
-      Math.cos(from.latRad),
+    wrapAngle(to.lonRad - from.lonRad) * (transverseOf(squeeze) + from.heightM) * Math.cos(from.latRad),
     from.heightM - to.heightM,
   ];
 }

@@ -37,7 +37,8 @@ export function* numberTable(columns: readonly TableColumn[], rows: number): Gen
   const widest = Math.max(columns.length, ...columns.map(({ stride = 1 }) => stride));
   if (widest > MOST_NUMBERS) throw new RangeError(`${widest} columns are more than the kernel has room for`);
   const rowsAChunk = Math.floor(MOST_NUMBERS / widest);
-  for (let row = 0; row < rows; row += rowsAChunk) yield chunkOf(columns, row, Math.min(rowsAChunk, rows - row));
+  for (let row = 0; row < rows; row += rowsAChunk)
+    yield chunkOf(columns, row, Math.min(rowsAChunk, rows - row));
 }
 
 const three = (

@@ -12,7 +12,7 @@ import type { Match } from "../survey/clock-search.ts";
 import { delayAt } from "../survey/clock.ts";
 import type { Clock } from "../survey/clock.ts";
 import { inertialOf } from "../survey/inertial.ts";
-import { attitudeOf, fitAt } from "../survey/manoeuvre.ts";
+import { attitudeOf, fitAt, reachOf } from "../survey/manoeuvre.ts";
 import type { Window } from "../survey/manoeuvre.ts";
 import type { PlainClock } from "../survey/plain-clock.ts";
 import { startAt } from "../survey/start.ts";
@@ -69,7 +69,8 @@ export function chooseReading(logs: Logs, gyro: Triad): { survey: Survey; warnin
   const probes = probesOf(logs.windows);
   /** At a clock, or at the best within so many seconds of the plain one. */
   const propose = (variant: Variant, gyroBias: Reading["gyroBias"], where: Clock | number): Candidate => {
-    const inertial = inertialOf(bins, variant, gyroBias);
+    const spansS = typeof where === "number" ? undefined : probes.map((probe) => reachOf(probe, where));
+    const inertial = inertialOf(bins, variant, gyroBias, spansS);
     let match =
       typeof where === "number"
         ? searchClock(inertial, probes, plain, where)

@@ -120,7 +120,9 @@ export function blockAt(
 
 /** `eventS` are ascending times within the journey, which stand in for the stored rows. */
 export function rowsOf(source: Source, query: TrajectoryQuery, eventS?: Float64Array): Rows {
-  const { stretches, at } = eventS ? listed(eventS, spansOf(source.trajectory.timeS)) : timesOf(source, query);
+  const { stretches, at } = eventS
+    ? listed(eventS, spansOf(source.trajectory.timeS))
+    : timesOf(source, query);
   const count = stretches.at(-1)?.[1] ?? 0;
   function* blocks([first, end]: Stretch = [0, count]): Generator<Trajectory> {
     for (let start = first; start < end; start += ROWS_A_BLOCK) {

@@ -125,10 +125,9 @@ function stepsBetween(gnss: GnssSeries): Float64Array {
 
 /** The spacing of the grid on which an axis's values lie, or 0 if the smallest steps show none. */
 function gridOf(stepsM: Float64Array, axis: number): number {
-  const sizes = stepsM
-    .filter((step, i) => i % 3 === axis && step !== 0)
-    .map(Math.abs)
-    .sort();
+  const all = new Float64Array(stepsM.length / 3);
+  for (let i = 0; i < all.length; i++) all[i] = Math.abs(stepsM[3 * i + axis]);
+  const sizes = all.subarray(lowerBound(all.sort(), Number.MIN_VALUE));
   if (sizes.length < FEWEST_STEPS) return 0;
   // Numbers kept as 32-bit floats and printed as decimals lie only near their grid.
   const gridM = median(sizes.subarray(0, lowerBound(sizes, 1.5 * sizes[0])));

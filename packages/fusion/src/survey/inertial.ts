@@ -1,7 +1,7 @@
 /** The IMU's motion in a frame that its gyro holds still, so that any window of it can be looked at in a few steps. */
 import { clamp } from "@plumbline/geodesy";
 import type { Mat3, Numbers } from "@plumbline/geodesy";
-import { BIN_S } from "./bins.ts";
+import { BIN_S, binAt } from "./bins.ts";
 import type { Bins } from "./bins.ts";
 import type { Variant } from "./variants.ts";
 
@@ -19,15 +19,35 @@ export interface Inertial {
   missing: Int32Array;
 }
 
-// prettier-ignore
-export function inertialOf({ startS, count, force, rate, shake }: Bins, { accel, gyro }: Variant, bias: Numbers): Inertial {
+/** If only some spans of the IMU's clock are given, it holds only for windows that lie within one of them. */
+export function inertialOf(
+  bins: Bins,
+  variant: Variant,
+  bias: Numbers,
+  spansS = [[-Infinity, Infinity]],
+): Inertial {
+  const { startS, count } = bins;
   const [attitude, once, twice] = [4, 3, 3].map((width) => new Float64Array(width * (count + 1)));
-  const missing = new Int32Array(count + 1);
-  let w = 1, x = 0, y = 0, z = 0;
-  attitude[0] = 1;
-  for (let bin = 0, i = 0; bin < count; bin++, i += 3) {
+  const inertial = { startS, count, attitude, once, twice, missing: new Int32Array(count + 1) };
+  const reading = Float64Array.of(...variant.gyro, bias[0], bias[1], bias[2], variant.accel);
+  let reached = -1;
+  for (const [fromS, toS] of spansS.toSorted((a, b) => a[0] - b[0])) {
+    const [first, end] = [binAt(bins, fromS), binAt(bins, toS) + 1].map((bin) => clamp(bin, 0, count));
+    if (first > reached) attitude[4 * first] = 1;
+    integrate(inertial, bins, reading, Math.max(first, reached), end);
+    reached = Math.max(reached, end);
+  }
+  return inertial;
+}
+
+/** `reading` has the gyro's three factors, its three biases, and the accelerometer's factor. */
+// prettier-ignore
+function integrate({ attitude, once, twice, missing }: Inertial, { force, rate, shake }: Bins, reading: Float64Array, first: number, end: number): void {
+  const accel = reading[6];
+  let w = attitude[4 * first], x = attitude[4 * first + 1], y = attitude[4 * first + 2], z = attitude[4 * first + 3];
+  for (let bin = first, i = 3 * first; bin < end; bin++, i += 3) {
     // The quaternion of half the bin's turn, taken twice.
-    const ax = (gyro[0] * (rate[i] - bias[0]) * BIN_S) / 4, ay = (gyro[1] * (rate[i + 1] - bias[1]) * BIN_S) / 4, az = (gyro[2] * (rate[i + 2] - bias[2]) * BIN_S) / 4;
+    const ax = (reading[0] * (rate[i] - reading[3]) * BIN_S) / 4, ay = (reading[1] * (rate[i + 1] - reading[4]) * BIN_S) / 4, az = (reading[2] * (rate[i + 2] - reading[5]) * BIN_S) / 4;
     const squared = ax * ax + ay * ay + az * az, tangent = 1 + squared / 3, c = 1 / Math.sqrt(1 + squared * tangent * tangent), s = c * tangent;
     for (let half = 0; half < 2; half++) {
       const nw = c * w - s * (x * ax + y * ay + z * az), nx = c * x + s * (w * ax + y * az - z * ay), ny = c * y + s * (w * ay + z * ax - x * az);
@@ -43,7 +63,6 @@ export function inertialOf({ startS, count, force, rate, shake }: Bins, { accel,
     attitude[4 * bin + 4] = w; attitude[4 * bin + 5] = x; attitude[4 * bin + 6] = y; attitude[4 * bin + 7] = z;
     missing[bin + 1] = missing[bin] + (shake[bin] === Infinity ? 1 : 0);
   }
-  return { startS, count, attitude, once, twice, missing };
 }
 
 export function frameFromBody({ startS, count, attitude }: Inertial, imuS: number): Mat3 {

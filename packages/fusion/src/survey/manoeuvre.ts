@@ -134,7 +134,7 @@ export function fitWindow({ startS, count, once, twice, missing }: Inertial, win
   const down = unit([between(once, first, 0) - between(once, last, 0), between(once, first, 1) - between(once, last, 1), between(once, first, 2) - between(once, last, 2)]);
   const forward = unit(cross(down, Math.abs(down[0]) < 0.7 ? [1, 0, 0] : [0, 1, 0]));
   const right = cross(down, forward);
-  const [b0, b1, b2, north, east] = rows;
+  const b0 = rows[0], b1 = rows[1], b2 = rows[2], north = rows[3], east = rows[4];
   let x0 = 0, x1 = 0, x2 = 0, y0 = 0, y1 = 0, y2 = 0, squares = 0, cosine = 0, sine = 0;
   for (let i = 0; i < nodes.length; i++) {
     const { timeS, halfS } = nodes[i];
@@ -162,6 +162,13 @@ export function fitWindow({ startS, count, once, twice, missing }: Inertial, win
     forward,
     down,
   };
+}
+
+/** The span of the IMU's clock that a window's fit reads. */
+export function reachOf({ fromS, toS, nodes }: Window, clock: Clock): number[] {
+  const marginS = 2 * BIN_S + Math.max(...nodes.map(({ halfS }) => halfS));
+  const imuS = imuTime(clock, fromS);
+  return [imuS - marginS, imuS + toS - fromS + marginS];
 }
 
 export const fitAt = (inertial: Inertial, window: Window, clock: Clock): Fit | undefined =>

@@ -7,10 +7,10 @@ import type { Bins } from "./bins.ts";
 import { imuTime } from "./clock.ts";
 import type { Clock } from "./clock.ts";
 import type { Fixes } from "./fix-errors.ts";
+import { steadinessOf, WINDOW_BINS } from "./steadiness.ts";
 import { courseSpeed, standstillSpeed } from "./track.ts";
 import type { Track } from "./track.ts";
 
-const WINDOW_BINS = 10;
 const FEWEST_STILL_BINS = 20;
 /** Noise-free or coarsely rounded samples would otherwise give limits of zero. */
 const LEAST_SCATTER = { force: 0.005, rate: 0.01 * DEG };
@@ -38,22 +38,21 @@ export interface Stillness {
 }
 
 export function findStillness(bins: Bins, fixes: Fixes, track: Track, clock: Clock): Stillness {
-  const swayRad = trailingSway(bins);
+  const { swayRad, scatters } = steadinessOf(bins);
   const standing = standingBins(bins, fixes, track, clock).map((stands, i) =>
     Number(stands && swayRad[i] < MOST_STILL_SWAY_RAD),
   );
   const shown = indicesWhere(bins.count, (i) => standing[i] === 1 && standing[i - WINDOW_BINS] === 1);
-  const calm = Uint8Array.from(swayRad, (sway) => Number(sway < MOST_STILL_SWAY_RAD));
+  const calm = new Uint8Array(bins.count).map((_, i) => Number(swayRad[i] < MOST_STILL_SWAY_RAD));
   for (const triad of ["force", "rate"] as const) {
-    const scatter = trailingScatter(bins[triad], triad === "force" ? bins.shake : undefined);
+    const scatter = scatters[triad];
     const still = shown.map((i) => scatter[i]).filter(Number.isFinite);
     // Without a standstill to learn from, the calmest moments of the log stand in for one.
     const limit =
       still.length >= FEWEST_STILL_BINS
         ? Math.min(1.5 * quantile(still, 0.9), 3 * median(still))
         : 1.5 * quantile(scatter.filter(Number.isFinite), 0.02);
-    for (let i = 0; i < bins.count; i++)
-      if (!(scatter[i] <= Math.max(limit, LEAST_SCATTER[triad]))) calm[i] = 0;
+    keepWithin(calm, scatter, Math.max(limit, LEAST_SCATTER[triad]));
   }
   calm.fill(calm[WINDOW_BINS], 0, WINDOW_BINS);
   const parked = standing.map(
@@ -79,7 +78,7 @@ export function findStillness(bins: Bins, fixes: Fixes, track: Track, clock: Clo
 
 /** What the gyro reads in the quietest seconds, if they are as quiet as a standstill. It needs no clock. */
 export function quietestRate(bins: Bins): Vec3 | undefined {
-  const swayRad = trailingSway(bins);
+  const { swayRad } = steadinessOf(bins);
   const still = quietestBins(swayRad).filter((i) => swayRad[i] < MOST_STILL_SWAY_RAD);
   return still.length >= FEWEST_STILL_BINS ? medianRate(bins, still) : undefined;
 }
@@ -95,22 +94,8 @@ function medianRate({ rate }: Bins, lastBins: number[]): Vec3 {
   return [0, 1, 2].map((axis) => median(means.map((mean) => mean[axis]))) as Vec3;
 }
 
-/** How far the angle strays from a steady turn, as an RMS over the window that ends with each bin. */
-function trailingSway({ rate, shake, count }: Bins): Float64Array {
-  const swayRad = new Float64Array(count).fill(Infinity);
-  for (let last = WINDOW_BINS - 1; last < count; last++) {
-    const first = last - WINDOW_BINS + 1;
-    if (shake[first] === Infinity || shake[last] === Infinity) continue;
-    let squares = 0;
-    for (let axis = 0; axis < 3; axis++) {
-      let mean = 0;
-      for (let i = 3 * first + axis; i <= 3 * last + axis; i += 3) mean += rate[i] / WINDOW_BINS;
-      for (let i = 3 * first + axis, angle = 0; i <= 3 * last + axis; i += 3)
-        squares += (angle += rate[i] - mean) ** 2;
-    }
-    swayRad[last] = BIN_S * Math.sqrt(squares / WINDOW_BINS);
-  }
-  return swayRad;
+function keepWithin(calm: Uint8Array, scatter: Float64Array, limit: number): void {
+  for (let i = 0; i < calm.length; i++) if (!(scatter[i] <= limit)) calm[i] = 0;
 }
 
 function standingBins(bins: Bins, fixes: Fixes, track: Track, clock: Clock): Uint8Array {
@@ -132,32 +117,11 @@ function standingBins(bins: Bins, fixes: Fixes, track: Track, clock: Clock): Uin
 
 /** Where a crawl hides in the noise of the velocity, the distance covered still shows it. */
 function stays(fixes: Fixes, atS: number): boolean {
-  const [from, to] = [-CRAWL.halfS, CRAWL.halfS].map((offsetS) =>
-    Math.min(lowerBound(fixes.timeS, atS + offsetS), fixes.timeS.length - 1),
-  );
-  const [north, east] = offsetNed(positionAt(fixes, from), positionAt(fixes, to));
-  return Math.hypot(north, east) < CRAWL.mps * (fixes.timeS[to] - fixes.timeS[from]);
-}
-
-/** The standard deviation of a triad over the window that ends with each bin. `within` adds that inside the bins. */
-function trailingScatter(xyz: Float64Array, within?: Float64Array): Float64Array {
-  const scatter = new Float64Array(xyz.length / 3).fill(Infinity);
-  for (let last = WINDOW_BINS - 1; last < scatter.length; last++) {
-    const first = last - WINDOW_BINS + 1;
-    let variance = 0;
-    for (let axis = 0; axis < 3; axis++) {
-      let sum = 0;
-      let squares = 0;
-      for (let i = 3 * first + axis; i <= 3 * last + axis; i += 3) {
-        sum += xyz[i];
-        squares += xyz[i] * xyz[i];
-      }
-      variance += squares - (sum * sum) / WINDOW_BINS;
-    }
-    if (within) for (let i = first; i <= last; i++) variance += within[i];
-    scatter[last] = Math.sqrt(Math.max(0, variance) / WINDOW_BINS);
-  }
-  return scatter;
+  const { timeS } = fixes;
+  const from = Math.min(lowerBound(timeS, atS - CRAWL.halfS), timeS.length - 1);
+  const to = Math.min(lowerBound(timeS, atS + CRAWL.halfS), timeS.length - 1);
+  const offsetM = offsetNed(positionAt(fixes, from), positionAt(fixes, to));
+  return Math.hypot(offsetM[0], offsetM[1]) < CRAWL.mps * (timeS[to] - timeS[from]);
 }
 
 /** From the difference between the halves of each window, in which an engine's hum cancels. */

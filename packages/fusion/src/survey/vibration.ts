@@ -14,21 +14,40 @@ export interface Vibration {
 
 export function vibrationOf({ shake, wobble }: Bins, calm: Uint8Array): Vibration[] {
   return [shake, wobble].map((variances) => {
-    const sums = new Float64Array(variances.length + 1);
-    for (let i = 0; i < variances.length; i++)
-      sums[i + 1] = sums[i] + (shake[i] < Infinity ? variances[i] : 0);
-    const local = variances.map((_, i) => {
-      const [first, end] = [
-        Math.max(0, i - HALF_WINDOW_BINS),
-        Math.min(variances.length, i + HALF_WINDOW_BINS + 1),
-      ];
-      return Math.max(0, sums[end] - sums[first]) / (end - first);
-    });
-    const moving = local.filter((_, i) => !calm[i] && shake[i] < Infinity);
+    const local = localMeans(runningSums(variances, shake));
+    const moving = onTheMove(local, shake, calm);
     const usual = median(moving.length > 0 ? moving : local);
-    const factors = Float32Array.from(local).map((variance) =>
-      usual > 0 ? Math.min(LARGEST_FACTOR, Math.sqrt((1 + variance / usual) / 2)) : 1,
-    );
-    return { usual, factors };
+    return { usual, factors: factorsOf(local, usual) };
   });
+}
+
+/** A gap counts for nothing. */
+function runningSums(variances: Float64Array, shake: Float64Array): Float64Array {
+  const sums = new Float64Array(variances.length + 1);
+  for (let i = 0; i < variances.length; i++) sums[i + 1] = sums[i] + (shake[i] < Infinity ? variances[i] : 0);
+  return sums;
+}
+
+function localMeans(sums: Float64Array): Float64Array {
+  const means = new Float64Array(sums.length - 1);
+  for (let i = 0; i < means.length; i++) {
+    const first = Math.max(0, i - HALF_WINDOW_BINS);
+    const end = Math.min(means.length, i + HALF_WINDOW_BINS + 1);
+    means[i] = Math.max(0, sums[end] - sums[first]) / (end - first);
+  }
+  return means;
+}
+
+function onTheMove(local: Float64Array, shake: Float64Array, calm: Uint8Array): Float64Array {
+  const moving = new Float64Array(local.length);
+  let count = 0;
+  for (let i = 0; i < local.length; i++) if (!calm[i] && shake[i] < Infinity) moving[count++] = local[i];
+  return moving.subarray(0, count);
+}
+
+function factorsOf(local: Float64Array, usual: number): Float32Array {
+  const factors = new Float32Array(local.length).fill(1);
+  for (let i = 0; usual > 0 && i < local.length; i++)
+    factors[i] = Math.min(LARGEST_FACTOR, Math.sqrt((1 + local[i] / usual) / 2));
+  return factors;
 }

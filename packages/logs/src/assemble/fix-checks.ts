@@ -113,7 +113,8 @@ function forgetFillers(fixes: GnssSeries, velocity: Float64Array): void {
     const north = velocity[3 * i];
     const east = velocity[3 * i + 1];
     const tooFast = north * north + east * east > FASTEST_MPS * FASTEST_MPS;
-    if (tooFast || (east === 0 && north >= 0 && isFiller(fixes, i, north))) velocity.fill(NaN, 3 * i, 3 * i + 3);
+    if (tooFast || (east === 0 && north >= 0 && isFiller(fixes, i, north)))
+      velocity.fill(NaN, 3 * i, 3 * i + 3);
   }
 }
 

@@ -34,7 +34,8 @@ export const either = (first: Values, second: Values): Values =>
   first && second ? first.map((value, i) => (Number.isNaN(value) ? second[i] : value)) : (first ?? second);
 
 /** Null if no fix has a value. */
-export const unlessEmpty = (values: Values): Float64Array | null => (values?.some(Number.isFinite) ? values : null);
+export const unlessEmpty = (values: Values): Float64Array | null =>
+  values?.some(Number.isFinite) ? values : null;
 
 function triples(...axes: [Values, Values, Values]): Float64Array | null {
   const count = axes.find((values) => values)?.length ?? 0;
@@ -60,11 +61,15 @@ export function seriesOf(
   const [speed, course, sd, roll, sv] = (["speed", "course", "sd", "roll", "sv"] as const).map(of);
   const heightM = either(of("height"), of("seaHeight")) ?? new Float64Array(latRad.length).fill(NaN);
   const byCourse = (axis: number): Values =>
-    speed?.map((mps, i) => velocityFromCourse(knownSpeed(mps), knownCourse((course?.[i] ?? NaN) / DEG))[axis]);
+    speed?.map(
+      (mps, i) => velocityFromCourse(knownSpeed(mps), knownCourse((course?.[i] ?? NaN) / DEG))[axis],
+    );
   const sigma = (given: Values, variance: Field): Values => either(given, of(variance)?.map(Math.sqrt));
   const horizontal = of("sh")?.map((accuracy) => sigmaNed(accuracy, NaN)[0]);
   const level = (own: Values): Values =>
-    (own && horizontal ? own.map((value, i) => value || horizontal[i]) : (own ?? horizontal))?.map(knownSigma);
+    (own && horizontal ? own.map((value, i) => value || horizontal[i]) : (own ?? horizontal))?.map(
+      knownSigma,
+    );
   const ofSpeed = (field: Field): Values => either(of(field), sv)?.map(knownSigma);
   const withRoll = (field: Field): Values =>
     roll && of(field)?.map((value, i) => (Number.isNaN(roll[i]) ? NaN : value));
@@ -75,7 +80,10 @@ export function seriesOf(
     velNedMps: triples(
       either(of("vn"), byCourse(0)),
       either(of("ve"), byCourse(1)),
-      either(of("vd"), of("vu")?.map((up) => -up)),
+      either(
+        of("vd"),
+        of("vu")?.map((up) => -up),
+      ),
     ),
     sigmaNedM: triples(
       level(sigma(of("sn"), "varianceN")),

@@ -69,7 +69,9 @@ function pickFixes(found: FixColumns, values: Float64Array, count: number, { own
   const timeS = pickRows(own.timeS, 1, valid);
   if (!imuS) return { timeS, rows: valid, settledRows: valid };
   // Between fixes, an IMU's rows leave the position out or repeat the last.
-  const [lat, lon, speed, vn, ve] = (["lat", "lon", "speed", "vn", "ve"] as const).map(fieldsOf(found, values, valid));
+  const [lat, lon, speed, vn, ve] = (["lat", "lon", "speed", "vn", "ve"] as const).map(
+    fieldsOf(found, values, valid),
+  );
   const differs = (column: Float64Array | undefined, a: number, b: number): boolean =>
     !!column && !Object.is(column[a], column[b]);
   const stamped = own.timeS !== imuS;
@@ -118,7 +120,8 @@ export function readFixes(
       : { ownS: seconds };
   };
   const clock = new FixClock();
-  const gnssS = unixOf || weeks ? timeS.map((seconds, i) => clock.secondsOf(timeOf(seconds, weeks?.[i] ?? NaN))) : timeS;
+  const gnssS =
+    unixOf || weeks ? timeS.map((seconds, i) => clock.secondsOf(timeOf(seconds, weeks?.[i] ?? NaN))) : timeS;
   const stampS = own.timeS === imuS || hints.onImuClock ? timeS.slice() : undefined;
   const rowClockS = imuS && own.timeS !== imuS ? pickRows(imuS, 1, settledRows) : stampS;
   if (inMinutes)

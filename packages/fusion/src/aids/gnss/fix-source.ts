@@ -144,7 +144,7 @@ export function fixSource(
           );
           if (Number.isNaN(velNedMps[2])) [velNedMps[2], sigmaMps[2]] = [0, UNKNOWN_SIGMA_MPS];
           const swaySigmaMps = scaled(fixes.sigmaVelNedMps, fix, scale(noise.fixSway, strain), 0);
-          const [lagS] = filter.state.extra.velocityLag!;
+          const lagS = filter.state.extra.velocityLag![0];
           // As for the delay, a slope that shared the residual's vibration would bias a short lag.
           const lead = lagS > 0 ? history.lead(2 * lagS) : undefined;
           const leadMps = lead?.leadMps ?? scale(moment.accelNedMps2, lagS);

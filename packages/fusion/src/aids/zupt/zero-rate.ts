@@ -20,10 +20,11 @@ export const zeroRateAid: Aid<StillGyro> = {
     const forceBody = model.force(accelMps2);
     const rateBody = matTransposeVec(state.nedFromBody, earthRateNed(state.position.latRad));
     const byAccel = matMul(model.gyroGain, model.rateByAccel());
-    const byChannel = [0, 1, 2].map((row) => [
-      ...byAccel.slice(3 * row, 3 * row + 3),
-      ...[0, 1, 2].map((axis) => Number(axis === row)),
-    ]);
+    const byChannel = [
+      [byAccel[0], byAccel[1], byAccel[2], 1, 0, 0],
+      [byAccel[3], byAccel[4], byAccel[5], 0, 1, 0],
+      [byAccel[6], byAccel[7], byAccel[8], 0, 0, 1],
+    ];
     return {
       measured: gyroRadps,
       predicted: model.measuredGyro(rateBody, forceBody),
