@@ -133,6 +133,7 @@ describe.runIf(hasChromium())("the console in Chromium", { timeout: 300_000 }, (
     const gnss = Buffer.concat([...gnssTable(recording.gnss!)]);
     await uploadFolder("car", { "imu.csv": imuCsv(recording), "gnss.csv": gnss, "README.md": "Not a log" });
     await heading("2 logs").waitFor();
+    await page.getByLabel("Also calibrate the device from this drive").check();
     await button("Fuse").click();
     await heading("Good: the trajectory can be trusted to its σ").waitFor();
     await page
@@ -157,6 +158,7 @@ describe.runIf(hasChromium())("the console in Chromium", { timeout: 300_000 }, (
 
     await card("Errors against the withheld fixes").waitFor();
     const { outages } = await backend.result(shownJobId());
+    expect((await backend.get("/v1/devices/car/calibrations")).items).toHaveLength(1);
     const shares = outages.flatMap((cut) =>
       [cut.start, cut.end].map((timeS) => (timeS - start) / (end - start)),
     );
@@ -171,6 +173,8 @@ describe.runIf(hasChromium())("the console in Chromium", { timeout: 300_000 }, (
     });
     expect((await downloaded(button("CSV"))).text).toMatch(/easting.*,file\n30\.500000,\d.*,a\.jpg\n$/);
 
+    await page.goBack();
+    await card("Errors against the withheld fixes").waitFor({ state: "detached" });
     await button("Run the study").click();
     await page.getByRole("table", { name: "Study" }).getByRole("cell", { name: "full" }).waitFor();
     await expectToFitAPhone();

@@ -127,6 +127,9 @@ describe.runIf(hasChromium() && hasRealData())("a station in Chromium", { timeou
     ]);
     await section("Devices");
     await shown("outside the limits");
+    await page.getByRole("link", { name: "U1" }).click();
+    await page.getByRole("link", { name: "See, print or download" }).click();
+    await shown("This unit failed the limits of its batch");
   });
 
   test("a key is made and revoked", async () => {

@@ -1,5 +1,5 @@
 import { PlumblineClient } from "@plumbline/client";
-import type { JobRequest } from "@plumbline/contracts/routes/jobs";
+import type { Job, JobRequest } from "@plumbline/contracts/routes/jobs";
 import { paths } from "../paths.ts";
 import { apiKey } from "./session.ts";
 
@@ -9,6 +9,13 @@ export const api = (): PlumblineClient =>
 /** route`/v1/devices/${serial}` escapes what is put in. */
 export const route = (parts: TemplateStringsArray, ...values: string[]): string =>
   String.raw(parts, ...values.map(encodeURIComponent));
+
+/** For more work on a job's logs. A drive joins its device's history once, and a study takes no `calibrate`. */
+export const workLike = ({ type, logIds, options }: Job, changes = {}): Required<JobRequest> => ({
+  type,
+  logIds,
+  options: { ...options, calibrate: undefined, ...changes },
+});
 
 /** Gives the path of the new job's view. */
 export const startJob = async (request: JobRequest): Promise<string> =>

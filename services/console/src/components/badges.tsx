@@ -12,8 +12,9 @@ export const Badge = ({ tone, children }: { tone: Tone; children: ReactNode }): 
 
 export const VERDICT_TONES: Record<Verdict, Tone> = { good: "good", partial: "warn", rejected: "bad" };
 
-export const VerdictBadge = ({ verdict }: { verdict: Verdict }): ReactNode => (
-  <Badge tone={VERDICT_TONES[verdict]}>{verdict}</Badge>
+/** Also of a drive, which may be rough. */
+export const VerdictBadge = ({ verdict }: { verdict: string }): ReactNode => (
+  <Badge tone={VERDICT_TONES[verdict as Verdict] ?? "warn"}>{verdict}</Badge>
 );
 
 /** That a job ran to its end says nothing of its result, so "done" is not green. */

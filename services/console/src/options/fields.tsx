@@ -3,7 +3,7 @@ import type { OptionSchema } from "@plumbline/contracts/options";
 import type { ReactNode } from "react";
 import { Field } from "../components/form.tsx";
 import type { Draft } from "./draft.ts";
-import { OPTION_LABELS } from "./labels.ts";
+import { optionLabel } from "./labels.ts";
 
 const UNITS: Partial<Record<string, string>> = {
   hz: "Hz",
@@ -17,7 +17,7 @@ const UNITS: Partial<Record<string, string>> = {
 function labelOf(key: string, option: OptionSchema): string {
   const value = option["x-value"] ?? "";
   const unit = UNITS[value] ?? value;
-  return (OPTION_LABELS[key] ?? key) + (unit && ` (${unit})`);
+  return optionLabel(key) + (unit && ` (${unit})`);
 }
 
 function Control({ name, draft, required }: { name: string; draft: Draft; required: boolean }): ReactNode {

@@ -1,5 +1,5 @@
 /** What the console calls the options that the command line has as flags. */
-export const OPTION_LABELS: Partial<Record<string, string>> = {
+const OPTION_LABELS: Partial<Record<string, string>> = {
   accelUnit: "Accelerometer unit",
   gyroUnit: "Gyro unit",
   accelScale: "Accelerometer scale",
@@ -17,6 +17,7 @@ export const OPTION_LABELS: Partial<Record<string, string>> = {
   grade: "Sensor grade",
   method: "Method",
   latitude: "Latitude",
+  longitude: "Longitude",
   height: "Height",
   gravity: "Gravity",
   gravityError: "Gravity error",
@@ -44,6 +45,11 @@ export const OPTION_LABELS: Partial<Record<string, string>> = {
   accelRandomWalk: "Accelerometer random walk",
   gyroRandomWalk: "Gyro random walk",
 };
+
+/** "Wheel unit" for a wheelUnit that has no label of its own. */
+export const optionLabel = (key: string): string =>
+  OPTION_LABELS[key] ??
+  key[0].toUpperCase() + key.slice(1).replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
 
 export const CALIBRATION_CHOICE = "Calibration to use";
 

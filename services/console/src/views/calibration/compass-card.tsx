@@ -16,6 +16,7 @@ import { Key } from "../../charts/legend.tsx";
 import { Facts } from "../../components/facts.tsx";
 import { Card } from "../../components/page.tsx";
 import { decimalsFor, figure, fixed, withSigma } from "../../text/numbers.ts";
+import { ParameterCell } from "./parameter-table.tsx";
 
 const HALF_PX = 90;
 const PLANES = [
@@ -76,15 +77,8 @@ export function CompassCard({ mag }: { mag: Mag }): ReactNode {
   const cell = (name: string, axes: string, value: number, within = 0): ReactNode => {
     const isOpen = unobserved.includes(`mag.${name}.${axes}`);
     const decimals = within > 0 ? decimalsFor(within) : 4;
-    return (
-      <dd key={axes} className={isOpen ? "unobserved" : ""}>
-        <span className="axes">{axes}</span> <span className="value">{fixed(value, decimals)}</span>{" "}
-        <span className="sigma">
-          {within > 0 && `± ${fixed(within, decimals)}`}
-          {isOpen && "*"}
-        </span>
-      </dd>
-    );
+    const shown = { value: fixed(value, decimals), sigma: within > 0 ? fixed(within, decimals) : undefined };
+    return <ParameterCell key={axes} axes={axes} unobserved={isOpen} {...shown} />;
   };
   return (
     <Card

@@ -1,6 +1,6 @@
 import type { CalibrationInput } from "@plumbline/contracts/calibration";
 import { ExportOptions } from "@plumbline/contracts/exports";
-import type { ExportedFile, ExportFormat } from "@plumbline/contracts/exports";
+import type { ExportFormat } from "@plumbline/contracts/exports";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { api } from "../../api/client.ts";
@@ -36,8 +36,7 @@ export function Downloads({ calibration, serial, children }: DownloadsProps): Re
   const draft = useDraft(EXPORT_OPTIONS);
   const exporting = useMutation({
     async mutationFn(format: ExportFormat) {
-      const json = { calibration, format, serial, ...draft.values };
-      const file = await api().json<ExportedFile>("POST", "/v1/exports", { json });
+      const file = await api().exportCalibration({ calibration, format, serial, ...draft.values });
       saveFile(file.fileName, file.content);
       return file;
     },

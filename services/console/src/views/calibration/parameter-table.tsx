@@ -15,6 +15,16 @@ interface Cell {
   unobserved?: boolean;
 }
 
+export const ParameterCell = ({ axes, value, sigma, unobserved }: Cell): ReactNode => (
+  <dd className={unobserved ? "unobserved" : ""}>
+    <span className="axes">{axes}</span> <span className="value">{value}</span>{" "}
+    <span className="sigma">
+      {sigma && `± ${sigma}`}
+      {unobserved && "*"}
+    </span>
+  </dd>
+);
+
 interface Row {
   label: string;
   unit: string;
@@ -62,20 +72,14 @@ export function ParameterTable({ calibration }: { calibration: Shown }): ReactNo
             <dt>
               {label} <span className="muted">{unit}</span>
             </dt>
-            {cells.map(({ axes, value, sigma, unobserved }) => (
-              <dd key={axes} className={unobserved ? "unobserved" : ""}>
-                <span className="axes">{axes}</span> <span className="value">{value}</span>{" "}
-                <span className="sigma">
-                  {sigma && `± ${sigma}`}
-                  {unobserved && "*"}
-                </span>
-              </dd>
+            {cells.map((cell) => (
+              <ParameterCell key={cell.axes} {...cell} />
             ))}
           </div>
         ))}
       </dl>
       {unobserved.length > 0 && (
-        <p className="hint">* Not observed: the poses say little of it, so it is mostly the prior.</p>
+        <p className="hint">* Not observed: the logs say little of it, so it is mostly the prior.</p>
       )}
       {counts && (
         <p className="hint">

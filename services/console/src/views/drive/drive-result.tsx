@@ -1,7 +1,7 @@
 import type { FusionSummary } from "@plumbline/contracts/fusion";
 import type { Job } from "@plumbline/contracts/routes/jobs";
 import type { ReactNode } from "react";
-import { startJob } from "../../api/client.ts";
+import { startJob, workLike } from "../../api/client.ts";
 import { Action } from "../../components/action.tsx";
 import { Headlines } from "../../components/facts.tsx";
 import { Notice, Warnings } from "../../components/notice.tsx";
@@ -52,8 +52,7 @@ function Trust({ summary, job }: { summary: FusionSummary; job: Job }): ReactNod
   if (!errors) return null;
   const honest = errors.within3Sigma >= LEAST_WITHIN_3_SIGMA;
   const mayBeOffset = !honest && summary.errorsAgainst === "reference" && summary.point === "imu";
-  const scoreAtAntenna = (): Promise<string> =>
-    startJob({ type: job.type, logIds: job.logIds, options: { ...job.options, point: "antenna" } });
+  const scoreAtAntenna = (): Promise<string> => startJob(workLike(job, { point: "antenna" }));
   return (
     <Notice
       tone={honest ? "good" : "warn"}

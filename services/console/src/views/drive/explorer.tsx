@@ -5,7 +5,7 @@ import type { Job } from "@plumbline/contracts/routes/jobs";
 import type { DriveView } from "@plumbline/contracts/trajectory";
 import { useMemo, useState } from "react";
 import type { ReactNode } from "react";
-import { startJob } from "../../api/client.ts";
+import { startJob, workLike } from "../../api/client.ts";
 import { AxisCaption, Chart, useCursor } from "../../charts/chart.tsx";
 import type { Range, Shading, XAxis } from "../../charts/model.ts";
 import { Action } from "../../components/action.tsx";
@@ -39,7 +39,6 @@ function Series({ view, summary, axis, shadings }: SeriesProps): ReactNode {
   return (
     <div className="stack tight">
       <div>
-        {" "}
         {plots.map((plot) => (
           <Chart key={plot.title} plot={{ ...plot, shadings }} axis={axis} />
         ))}
@@ -87,8 +86,7 @@ export function Explorer({ job, summary }: { job: Job; summary: FusionSummary })
       hatched: true,
     },
   ];
-  const runAgain = (): Promise<string> =>
-    startJob({ type: job.type, logIds: job.logIds, options: { ...job.options, outages: cuts } });
+  const runAgain = (): Promise<string> => startJob(workLike(job, { outages: cuts }));
 
   return (
     <Loaded query={query} what="the track">

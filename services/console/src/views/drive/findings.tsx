@@ -6,8 +6,6 @@ import { Card } from "../../components/page.tsx";
 import { Table } from "../../components/table.tsx";
 import { figure, fixed, NONE, withSigma } from "../../text/numbers.ts";
 
-const ORIGINS = { estimated: "estimated", given: "given", assumed: "assumed" };
-
 interface Finding {
   what: string;
   value: string;
@@ -25,7 +23,7 @@ function findingsOf(summary: FusionSummary): Finding[] {
   ): Finding => ({
     what,
     value: (origin[key] === "estimated" && spread > 0 ? withSigma(value, spread) : fixed(value, 2)) + unit,
-    how: ORIGINS[origin[key]],
+    how: origin[key],
   });
   const angles = (["roll", "pitch", "yaw"] as const).map((angle, i) =>
     finding(`Mounting, ${angle}`, "mount", mountDeg[angle], sigma.mountDeg[i], "°"),

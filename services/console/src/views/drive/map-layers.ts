@@ -6,7 +6,7 @@ import { paint } from "../../shell/theme.ts";
 
 type Places = Pick<DriveView["track"], "time" | "lat" | "lon">;
 
-export const MAX_ZOOM = 23;
+const MAX_ZOOM = 23;
 /** Most tile servers go no deeper. Beyond it, their tiles are enlarged. */
 const MAX_TILE_ZOOM = 18;
 

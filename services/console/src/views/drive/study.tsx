@@ -1,7 +1,7 @@
 import type { Study } from "@plumbline/contracts/fusion";
 import type { Job } from "@plumbline/contracts/routes/jobs";
 import type { ReactNode } from "react";
-import { api } from "../../api/client.ts";
+import { api, workLike } from "../../api/client.ts";
 import { isWorking, useList, useResult } from "../../api/queries.ts";
 import { Action } from "../../components/action.tsx";
 import { Warnings } from "../../components/notice.tsx";
@@ -66,19 +66,18 @@ const FinishedStudy = ({ job }: { job: Job }): ReactNode => (
   </Loaded>
 );
 
-const recipeOf = ({ logIds, options }: Job): string =>
-  JSON.stringify([logIds, Object.entries(options).sort()]);
+/** The server keeps the options in order. */
+const recipeOf = (job: Job): string => JSON.stringify({ ...workLike(job), type: "study" });
 
 /** The study of a fused drive: the latest one with the same logs and options, or the offer to run it. */
 export function StudyCard({ drive }: { drive: Job }): ReactNode {
-  const { logIds, options } = drive;
-  const studies = useList<Job>("/v1/jobs", { type: "study", logId: logIds[0] }, isWorking);
+  const studies = useList<Job>("/v1/jobs", { type: "study", logId: drive.logIds[0] }, isWorking);
   function content(jobs: Job[]): ReactNode {
     const job = jobs.find((study) => recipeOf(study) === recipeOf(drive) && study.status !== "cancelled");
     if (job) return job.status === "succeeded" ? <FinishedStudy job={job} /> : <Unfinished job={job} />;
     return (
       <div className="row">
-        <Action work={async () => void (await api().createJob({ type: "study", logIds, options }))}>
+        <Action work={async () => void (await api().createJob({ ...workLike(drive), type: "study" }))}>
           Run the study
         </Action>
       </div>

@@ -24,7 +24,7 @@ import { Spreads } from "./spreads.tsx";
 
 const FORMATS = Object.entries(EXPORT_LABELS) as [ExportFormat, string][];
 
-function Outcome({ report, path }: { report: BatchReport; path: string }): ReactNode {
+function Outcome({ report }: { report: BatchReport }): ReactNode {
   const { units, status, counts, notes } = report;
   const odd = units.filter(needsALook).length;
   const isSimulated = useLogs(units.slice(0, 1).map(({ logId }) => logId)).data?.at(0)?.simulated ?? false;
@@ -46,7 +46,7 @@ function Outcome({ report, path }: { report: BatchReport; path: string }): React
       <Remarks tone="info" messages={notes} />
       {(counts.failed > 0 || status === "cancelled") && (
         <div className="row">
-          <Action work={async () => void (await api().request("POST", `${path}/retry`))}>
+          <Action work={async () => void (await api().retryBatch(report.id))}>
             Retry the unfinished units
           </Action>
         </div>
@@ -102,7 +102,7 @@ const Report = ({ path }: { path: string }): ReactNode => (
   <Loaded query={useGet<BatchReport>(`${path}/report`)} what="the report">
     {(report) => (
       <>
-        <Outcome report={report} path={path} />
+        <Outcome report={report} />
         <Counts batch={report} />
         <Outliers report={report} />
         <Spreads report={report} />

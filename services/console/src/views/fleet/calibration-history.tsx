@@ -37,15 +37,13 @@ function Standing({
 
 function Choices({ device, calibration: { id, verdict, withdrawnAt } }: RowProps): ReactNode {
   if (withdrawnAt || verdict === "rejected") return null;
-  const path = route`/v1/devices/${device.serial}/calibrations/${id}`;
   const isPinned = device.pinned && id === device.calibrationId;
   async function togglePin(): Promise<void> {
-    if (isPinned) await api().request("DELETE", route`/v1/devices/${device.serial}/pin`);
-    else await api().request("POST", `${path}/pin`);
+    await (isPinned ? api().unpinCalibration(device.serial) : api().pinCalibration(device.serial, id));
   }
   async function withdraw(): Promise<void> {
     const reason = prompt("A withdrawn calibration is never in force again. Why withdraw it?");
-    if (reason !== null) await api().request("POST", `${path}/withdraw`, { json: { reason } });
+    if (reason !== null) await api().withdrawCalibration(device.serial, id, { reason });
   }
   return (
     <span className="row">

@@ -25,7 +25,7 @@ const FAMILIES = [
   ["mag", "Compass"],
 ] as const;
 
-export const unitPath = ({ serial, jobId }: Unit): string =>
+const unitPath = ({ serial, jobId }: Unit): string =>
   serial === null ? paths.job(jobId) : paths.device(serial);
 
 function SpreadPlot({

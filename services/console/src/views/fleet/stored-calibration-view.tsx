@@ -19,7 +19,10 @@ function StoredCalibration({ calibration }: { calibration: DeviceCalibration }):
   const gyroLogId = options.gyroLogId as string | undefined;
   const change = comparison?.changes.length ? withParameterLabels(comparison.message) : undefined;
   // A notice's title and frame take about two lines more than its text.
-  const notices = [withdrawnAt && (calibration.withdrawnReason ?? ""), change].filter((text) => text != null);
+  const outside = calibration.acceptance === "fail" ? "The verdict below is on the calibration alone." : null;
+  const notices = [withdrawnAt && (calibration.withdrawnReason ?? ""), outside, change].filter(
+    (text) => text != null,
+  );
   const notes = [calibration.note ?? "", ...notices.flatMap((text) => [text, " ", " "])];
   return (
     <Page
@@ -45,6 +48,11 @@ function StoredCalibration({ calibration }: { calibration: DeviceCalibration }):
       {withdrawnAt && (
         <Notice tone="bad" title={`Withdrawn on ${dateTime(withdrawnAt)}: it is no longer to be used`}>
           {calibration.withdrawnReason}
+        </Notice>
+      )}
+      {outside && (
+        <Notice tone="bad" title="This unit failed the limits of its batch">
+          {outside}
         </Notice>
       )}
       {change && (

@@ -4,8 +4,7 @@ import { Link } from "react-router";
 import { api, route } from "../../api/client.ts";
 import { isWorking, useList, useLogs } from "../../api/queries.ts";
 import { Action } from "../../components/action.tsx";
-import { Badge, Simulated, StatusBadge, VerdictBadge } from "../../components/badges.tsx";
-import type { Tone } from "../../components/icon.tsx";
+import { Simulated, StatusBadge, VerdictBadge } from "../../components/badges.tsx";
 import { Paged, Progress } from "../../components/states.tsx";
 import { Table } from "../../components/table.tsx";
 import { paths } from "../../paths.ts";
@@ -46,12 +45,9 @@ function Subject({ job }: { job: Job }): ReactNode {
   );
 }
 
-const FUSION_TONES: Partial<Record<string, Tone>> = { good: "good", rejected: "bad" };
-
 function State({ job }: { job: Job }): ReactNode {
-  if (job.verdict) return <VerdictBadge verdict={job.verdict} />;
-  if (job.fusionVerdict)
-    return <Badge tone={FUSION_TONES[job.fusionVerdict] ?? "warn"}>{job.fusionVerdict}</Badge>;
+  const verdict = job.verdict ?? job.fusionVerdict;
+  if (verdict) return <VerdictBadge verdict={verdict} />;
   return (
     <span className="row">
       {job.status === "running" ? (

@@ -1,7 +1,6 @@
 /** For a log that was uploaded under another serial than its sensor's calibration. */
-import type { Device } from "@plumbline/contracts/routes/devices";
 import type { ReactNode } from "react";
-import { api, route } from "../../api/client.ts";
+import { api } from "../../api/client.ts";
 import { SerialField } from "../../components/serial-field.tsx";
 import { CALIBRATION_CHOICE } from "../../options/labels.ts";
 
@@ -9,7 +8,7 @@ import { CALIBRATION_CHOICE } from "../../options/labels.ts";
 export async function calibrationIdOf(typed: string): Promise<string | undefined> {
   const serial = typed.trim();
   if (serial === "") return undefined;
-  const { calibrationId } = await api().json<Device>("GET", route`/v1/devices/${serial}`);
+  const { calibrationId } = await api().getDevice(serial);
   if (calibrationId === null)
     throw new Error(`No calibration is in force for ${serial}. Calibrate it first.`);
   return calibrationId;

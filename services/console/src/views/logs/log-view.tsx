@@ -18,10 +18,9 @@ import { Recognized } from "./recognized.tsx";
 import { SignalsCard } from "./signals-card.tsx";
 
 function LogPage({ log }: { log: Log }): ReactNode {
-  const path = route`/v1/logs/${log.id}`;
   async function remove(): Promise<string | void> {
     if (!confirm(`Delete ${log.name}? The results made from it stay.`)) return;
-    await api().request("DELETE", path);
+    await api().deleteLog(log.id);
     return paths.logs;
   }
   return (
@@ -41,7 +40,7 @@ function LogPage({ log }: { log: Log }): ReactNode {
       }
       actions={
         <>
-          <Action icon="download" work={() => download(`${path}/raw`)}>
+          <Action icon="download" work={() => download(route`/v1/logs/${log.id}/raw`)}>
             Original
           </Action>
           <Action work={remove}>Delete</Action>

@@ -1,7 +1,7 @@
 import { ReadOptions } from "@plumbline/contracts/reading";
 import type { Log } from "@plumbline/contracts/routes/logs";
 import type { ReactNode } from "react";
-import { api, route } from "../../api/client.ts";
+import { api } from "../../api/client.ts";
 import { Notice } from "../../components/notice.tsx";
 import { only, useDraft } from "../../options/draft.ts";
 import { OptionFields } from "../../options/fields.tsx";
@@ -11,9 +11,6 @@ import { counted } from "../../text/numbers.ts";
 import { questionsOf } from "./contents.ts";
 
 const READING_KEYS = Object.keys(ReadOptions.properties);
-
-const replaceOptions = (log: Log, json: object): Promise<unknown> =>
-  api().json("PUT", route`/v1/logs/${log.id}/options`, { json });
 
 const askedOf = (log: Log): string[] =>
   [...questionsOf(log).keys()].filter((key) => READING_KEYS.includes(key));
@@ -28,7 +25,9 @@ function Question({ logs, canWait }: { logs: Log[]; canWait: boolean }): ReactNo
   const [first] = logs;
   const draft = useDraft(only(ReadOptions, askedOf(first)));
   async function answer(): Promise<void> {
-    await Promise.all(logs.map((log) => replaceOptions(log, { ...log.options, ...draft.values })));
+    await Promise.all(
+      logs.map((log) => api().replaceLogOptions(log.id, { ...log.options, ...draft.values })),
+    );
   }
   const subject = logs.length === 1 ? `${first.name} needs` : `${counted(logs.length, "log")} need`;
   return (
@@ -61,7 +60,10 @@ export function ReadingForm({ log }: { log: Log }): ReactNode {
   return (
     <details>
       <summary>Something is wrong? Say how to read it</summary>
-      <WorkForm label="Read again" work={async () => void (await replaceOptions(log, draft.values))}>
+      <WorkForm
+        label="Read again"
+        work={async () => void (await api().replaceLogOptions(log.id, draft.values))}
+      >
         <OptionFields draft={draft} />
       </WorkForm>
     </details>
