@@ -1,6 +1,15 @@
 // Bundles the workspaces into dist/. Called by setup.js, from the repository's root.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { resolve } from "node:path";
 import * as esbuild from "esbuild";
 import { bundleLocalCommands, rehearse } from "./local-bundle.js";
@@ -34,6 +43,18 @@ function generatePrismaClient(prismaVersion) {
   writeFileSync(stamp, source);
 }
 
+/** Each file in that folder is a job type. */
+function listJobTypes() {
+  const files = readdirSync("packages/jobs/src/types").filter((file) => /^[\w-]+\.ts$/.test(file));
+  const imports = files.map((file, i) => `import type${i} from "../types/${file}";\n`).join("");
+  const entries = files.map((file, i) => `"${file.slice(0, -3)}": type${i}`).join(", ");
+  mkdirSync("packages/jobs/src/generated", { recursive: true });
+  writeFileSync(
+    "packages/jobs/src/generated/types.ts",
+    `${imports}export const PUBLIC_JOB_TYPES = { ${entries} };\n`,
+  );
+}
+
 /** The last five run in the Record page's thread. */
 const CONSOLE_PACKAGES = [
   "client",
@@ -62,6 +83,7 @@ export async function build() {
     readFileSync("package.json", "utf8"),
   );
   generatePrismaClient(dependencies["@prisma/client"]);
+  listJobTypes();
   await compileKernels(devDependencies.assemblyscript);
   rmSync("dist", { recursive: true, force: true });
   const shared = {

@@ -1,28 +1,13 @@
+import { PUBLIC_JOB_TYPES } from "./generated/types.ts";
+import { corrected } from "./internal/corrected.ts";
+import { inspection } from "./internal/inspection.ts";
+import { monteCarloChunk } from "./internal/monte-carlo-chunk.ts";
+import { signals } from "./internal/signals.ts";
+import { driveView, trajectory } from "./internal/trajectory.ts";
 import type { JobType } from "./job-type.ts";
-import { allan } from "./types/allan.ts";
-import { calibration } from "./types/calibration.ts";
-import { corrected } from "./types/corrected.ts";
-import { drift } from "./types/drift.ts";
-import { fusion } from "./types/fusion.ts";
-import { inspection } from "./types/inspection.ts";
-import { monteCarlo, monteCarloChunk } from "./types/monte-carlo.ts";
-import { rig } from "./types/rig.ts";
-import { signals } from "./types/signals.ts";
-import { simulation } from "./types/simulation.ts";
-import { study } from "./types/study.ts";
-import { driveView, trajectory } from "./types/trajectory.ts";
 
-/** What `POST /v1/jobs` takes. The names are stored, so none may ever change. */
-export const PUBLIC_JOB_TYPES = {
-  calibration,
-  rig,
-  fusion,
-  study,
-  allan,
-  drift,
-  "monte-carlo": monteCarlo,
-  simulation,
-} satisfies Record<string, JobType>;
+/** What `POST /v1/jobs` takes: each file in types/, under its name. The names are stored, so none may ever change. */
+export { PUBLIC_JOB_TYPES };
 
 /** What the backend starts by itself. */
 const INTERNAL_JOB_TYPES = {

@@ -59,12 +59,13 @@ export function clippedSamples(xyz: Float64Array, leastRange: number): number {
     [1, -1].map((sign) => {
       let extreme = -Infinity;
       for (let i = axis; i < xyz.length; i += 3) if (sign * xyz[i] > extreme) extreme = sign * xyz[i];
+      if (extreme < leastRange) return NaN;
       let [at, near] = [0, 0];
       for (let i = axis; i < xyz.length; i += 3)
         if (sign * xyz[i] === extreme) at++;
         else if (sign * xyz[i] > (1 - NEAR_EXTREME) * extreme) near++;
       const piled = at >= LEAST_CLIPPED && at > near && at < xyz.length / 3;
-      return piled && extreme >= leastRange ? sign * extreme : NaN;
+      return piled ? sign * extreme : NaN;
     }),
   );
   if (limits.flat().every(Number.isNaN)) return 0;

@@ -3,7 +3,7 @@ import * as Type from "typebox/type";
 import { gyroLogId, readInput } from "../inputs.ts";
 import { defineJob, ONE_LOG } from "../job-type.ts";
 
-export const allan = defineJob({
+export default defineJob({
   description: "Measures the noise of a still log by its Allan deviation",
   format: "plumbline.allan/1",
   options: Type.Object({ ...ReadOptions.properties, gyroLogId }),

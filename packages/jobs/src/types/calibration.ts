@@ -5,7 +5,7 @@ import * as Type from "typebox/type";
 import { calibrationId, filesOf, gyroLogId, keepReading, ownerOf } from "../inputs.ts";
 import { defineJob } from "../job-type.ts";
 
-export const calibration = defineJob({
+export default defineJob({
   description:
     "Estimates one sensor's errors from its logs of poses, sweeps and tumbles, and adds them to its device's history",
   format: "plumbline.calibration/1",

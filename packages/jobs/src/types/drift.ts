@@ -4,7 +4,7 @@ import * as Type from "typebox/type";
 import { calibrationId, gyroLogId, readInput } from "../inputs.ts";
 import { defineJob, ONE_LOG } from "../job-type.ts";
 
-export const drift = defineJob({
+export default defineJob({
   description: "Navigates freely on a still log, to show in metres what a calibration gains",
   format: "plumbline.drift/1",
   options: Type.Object({ ...ReadOptions.properties, ...DriftOptions.properties, calibrationId, gyroLogId }),

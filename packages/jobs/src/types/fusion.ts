@@ -4,7 +4,7 @@ import { DRIVE, DRIVE_LOGS, DriveOptions, IMU_TRACK, readDrive } from "../drive-
 import { ownerOf } from "../inputs.ts";
 import { defineJob } from "../job-type.ts";
 
-export const fusion = defineJob({
+export default defineJob({
   description: "Fuses a drive's IMU and GNSS logs into a trajectory",
   format: "plumbline.fusion/1",
   options: Type.Object({

@@ -11,7 +11,7 @@ function keepBadInput(error: unknown): PlumblineError {
   throw error;
 }
 
-export const rig = defineJob({
+export default defineJob({
   description: "Calibrates sensors that were turned together, and adds each result to its device's history",
   format: "plumbline.rig/1",
   options: Type.Object({ ...ReadOptions.properties, ...CalibrateOptions.properties }),

@@ -3,7 +3,7 @@ import { defineJob, NO_LOGS } from "../job-type.ts";
 
 const format = "plumbline.simulation/1";
 
-export const simulation = defineJob({
+export default defineJob({
   description: "Stores simulated logs, labelled as such, to try the other jobs on",
   format,
   options: SampleOptions,

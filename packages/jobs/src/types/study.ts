@@ -1,7 +1,7 @@
 import { DRIVE_LOGS, DriveOptions, readDrive } from "../drive-inputs.ts";
 import { defineJob } from "../job-type.ts";
 
-export const study = defineJob({
+export default defineJob({
   description:
     "Fuses a drive with and without GNSS, the calibration and the vehicle aids, to show what each is worth",
   format: "plumbline.study/1",
