@@ -3,11 +3,12 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 
-const PACKAGES = ["packages/ekf", "packages/logs"];
+/** Each with its own flags. */
+const PACKAGES = { "packages/ekf": [], "packages/logs": [], "packages/calibration": ["--importMemory"] };
 const FLAGS = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--use", "abort="];
 
 export async function compileKernels(compilerVersion) {
-  for (const folder of PACKAGES) {
+  for (const [folder, own] of Object.entries(PACKAGES)) {
     const hash = createHash("sha256").update(compilerVersion + FLAGS.join());
     for (const name of readdirSync(`${folder}/assembly`).sort())
       hash.update(readFileSync(`${folder}/assembly/${name}`));
@@ -19,7 +20,7 @@ export async function compileKernels(compilerVersion) {
     let binary;
     const writeFile = (_name, contents) => void (binary = contents);
     const { error, stderr } = await asc.main(
-      [`${folder}/assembly/index.ts`, "--outFile", "kernels.wasm", ...FLAGS],
+      [`${folder}/assembly/index.ts`, "--outFile", "kernels.wasm", ...FLAGS, ...own],
       { writeFile },
     );
     if (error) throw new Error(`${folder}/assembly does not compile:\n${stderr}`);

@@ -48,7 +48,7 @@ export function mechanize(next: i32, count: i32, startS: f64, untilS: f64): i32 
   return next;
 }
 
-function invertGains(): void {
+export function invertGains(): void {
   const p = SENSOR;
   put3(MATRIX, 0, 1 + get(p, 3), get(p, 6), get(p, 7));
   put3(MATRIX, 3, 0, 1 + get(p, 4), get(p, 8));
@@ -60,7 +60,7 @@ function invertGains(): void {
   invert(GYRO_GAIN_INVERSE, MATRIX);
 }
 
-function rowTimes(m: usize, row: i32, x: f64, y: f64, z: f64): f64 {
+export function rowTimes(m: usize, row: i32, x: f64, y: f64, z: f64): f64 {
   return get(m, 3 * row) * x + get(m, 3 * row + 1) * y + get(m, 3 * row + 2) * z;
 }
 

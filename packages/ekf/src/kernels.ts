@@ -7,6 +7,7 @@ type Region =
   | "TIMES" | "ACCEL" | "GYRO" | "EARTH" | "POSITION" | "VELOCITY" | "NED_FROM_BODY" | "SENSOR"
   | "END" | "ATTITUDE_INTEGRAL" | "MEAN_RATE" | "DENSITIES" | "CHAIN"
   | "MEAN" | "PLAIN_COVARIANCE" | "OUTCOME" | "JACOBIAN" | "ENTRIES" | "ROW_VARIANCES"
+  | "TRAVEL" | "POSE_ROWS" | "POSE_SCORES"
   | "MEASUREMENT" | "LOG_LIKELIHOOD" | "FED_BACK"
   | "PAGE" | "CORRECTIONS" | "VARIANCE_DROPS" | "CHANNEL_EVIDENCE" | "STATE_EVIDENCE" | "SLOT_EVIDENCE" | "RESOLVED";
 
@@ -34,6 +35,10 @@ interface Exports extends Record<Region | Limit, { value: number }> {
   measure(rows: number, firstSlot: number, gateSigma: number, rejectSigma: number): number;
   weighLoneRow(count: number): number;
   updateByLoneRow(count: number, residual: number, variance: number, gateSigma: number): void;
+
+  chainWindow(count: number, stepS: number): void;
+  turnWindow(count: number): void;
+  observePose(gravity: number, rate: number, attitude: number, velocity: number, angle: number): void;
 
   startTape(): void;
   recordRestart(state: number): void;

@@ -1,10 +1,10 @@
 /** Yaman's (2017) method: one forward pass, with the gravity-vector aid joining the magnitude aids half way. */
 import { Filter, Layout, localEarth, SensorModel, sensorBlocks } from "@plumbline/ekf";
+import type { NavState } from "@plumbline/ekf";
 import { earthRateMagnitudeAid } from "@plumbline/ekf/aids/earth-rate-magnitude";
 import { gravityMagnitudeAid } from "@plumbline/ekf/aids/gravity-magnitude";
 import { gravityVectorAid } from "@plumbline/ekf/aids/gravity-vector";
-import { EARTH_RATE_RADPS, levelledAttitude } from "@plumbline/geodesy";
-import { roomState } from "./carrier.ts";
+import { EARTH_RATE_RADPS, identity, levelledAttitude } from "@plumbline/geodesy";
 import { legsOf } from "../evidence/poses/survey.ts";
 import type { Estimator } from "./estimator.ts";
 import { laxPrior, widenedPrior } from "./priors.ts";
@@ -25,7 +25,13 @@ export const classic: Estimator = (survey, place, gradeSigmas) => {
   );
   // A single pass cannot recover from a start that is far off, so what may be large starts from the rough values.
   const isLarge = (i: number): boolean => prior.sigmas[i] * SIGNAL_SHARE[i] > LARGE_SHARE;
-  const state = roomState(start.map((value, i) => (isLarge(i) ? value : 0)));
+  const state: NavState = {
+    position: { latRad: 0, lonRad: 0, heightM: 0 },
+    velNedMps: [0, 0, 0],
+    nedFromBody: identity(),
+    sensor: start.map((value, i) => (isLarge(i) ? value : 0)),
+    extra: {},
+  };
   const layout = new Layout([{ name: "attitude", sigma: 0 }, ...sensorBlocks(prior.sigmas)]);
   const densities = [...noise.accelDensity, ...noise.gyroDensity];
   const filter = new Filter({

@@ -1,7 +1,7 @@
 /** Learns how far the sensor strays from the model, by maximizing the likelihood of the innovations. */
 import { clamp, DEG, MILLI_G } from "@plumbline/geodesy";
 import type { Problem } from "./linearize.ts";
-import { solve } from "./solve.ts";
+import { logLikelihoodOf, solve } from "./solve.ts";
 import type { Levels, Prior, Solution } from "./solve.ts";
 
 /** Of hand-turned MEMS sensors. With a dozen poses the data cannot settle the levels, so these are their prior. */
@@ -63,7 +63,7 @@ function mostLikely(problem: Problem, prior: Prior, usual: Levels, names: (keyof
   const scoreAt = (logs: number[]): number =>
     logs.reduce(
       (score, log) => score - (log / (log > 0 ? SPREAD_ABOVE : SPREAD_BELOW)) ** 2 / 2,
-      solve(problem, prior, levelsAt(logs)).logLikelihood,
+      logLikelihoodOf(problem, prior, levelsAt(logs)),
     );
 
   // The levels hardly depend on each other, so Newton steps along one at a time are enough.
@@ -90,6 +90,6 @@ function mostLikely(problem: Problem, prior: Prior, usual: Levels, names: (keyof
   return levelsAt(logs);
 }
 
-function whiteNoiseExplains({ surprise }: Solution): boolean {
-  return Object.values(surprise).every(({ sum, count }) => sum <= count + SURPRISING * Math.sqrt(2 * count));
+function whiteNoiseExplains({ surprises }: Solution): boolean {
+  return surprises.every(({ sum, count }) => sum <= count + SURPRISING * Math.sqrt(2 * count));
 }

@@ -2,7 +2,7 @@
 import type { Layout, Row } from "@plumbline/ekf";
 import { identity, matMul, matVec, norm, rotationBetween, vectorFromRotation } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
-import { calibrationLayout, Carrier } from "./carrier.ts";
+import { Carrier } from "./carrier.ts";
 import type { Crossing } from "./carrier.ts";
 import type { Place } from "../place.ts";
 import type { Pose } from "../evidence/poses/poses.ts";
@@ -19,6 +19,8 @@ export interface Epoch {
   gravity: Row[];
   rate: Row[];
   gravityErrorMps2: number;
+  /** All its rows, as the kernels take them. */
+  packed: number[];
 }
 
 export interface Problem {
@@ -36,7 +38,7 @@ export function linearize(
   active: ArrayLike<number>,
   about: Float64Array,
 ): Problem {
-  const carrier = new Carrier(survey, place, calibrationLayout(active, place), about);
+  const carrier = new Carrier(survey, place, active, about);
   let nedFromBody = identity();
   const epochs: Epoch[] = [];
   for (const [i, { pose, fault }] of legs.entries()) {
@@ -47,12 +49,19 @@ export function linearize(
     const force = carrier.model.force(pose.accelMps2);
     const levelling = rotationBetween(matVec(carried, force), [0, 0, -1]);
     nedFromBody = matMul(levelling, carried);
-    epochs.push({
-      pose,
-      turn: crossing && { ...crossing, levellingNed: vectorFromRotation(levelling) },
-      ...carrier.rest(pose, nedFromBody),
-      gravityErrorMps2: norm(force) - place.gravityMps2,
-    });
+    const turn = crossing && Object.assign(crossing, { levellingNed: vectorFromRotation(levelling) });
+    const { gravity, rate } = carrier.rest(pose, nedFromBody);
+    const packed = turn ? pack(turn.stop, []).concat(turn.levellingNed) : [];
+    pack(rate, pack(gravity, packed));
+    epochs.push({ pose, turn, gravity, rate, gravityErrorMps2: norm(force) - place.gravityMps2, packed });
   }
   return { about, epochs, place, layout: carrier.layout };
+}
+
+function pack(rows: Row[], numbers: number[]): number[] {
+  for (const { residual, variance, states, slopes } of rows) {
+    numbers.push(residual, variance, states.length);
+    for (let k = 0; k < states.length; k++) numbers.push(states[k], slopes[k]);
+  }
+  return numbers;
 }

@@ -1,12 +1,11 @@
 /** Runs the filter over a linearized log, always from the original prior. */
 import { PARAMETERS } from "@plumbline/contracts/parameters";
 import { ErrorState, Kernels } from "@plumbline/ekf";
-import type { Row } from "@plumbline/ekf";
 import { STANDARD_GRAVITY } from "@plumbline/geodesy";
 import type { Estimate } from "../prior.ts";
-import { calibrationLayout, earthRateSigmas } from "./carrier.ts";
+import { earthRateSigmas } from "./carrier.ts";
 import type { Crossing } from "./carrier.ts";
-import type { Problem, Turn } from "./linearize.ts";
+import type { Problem } from "./linearize.ts";
 import type { Pose } from "../evidence/poses/poses.ts";
 
 /** The tilt at a pose that no turn leads into, before its own gravity is used: far more than any correction. */
@@ -44,17 +43,11 @@ export interface Milestone {
   sigmas: ArrayLike<number>;
 }
 
-/** For one kind of measurement, the sum of squared normalized innovations and their number. */
-interface Surprise {
-  sum: number;
-  count: number;
-}
-
 export interface Solution extends Estimate {
-  logLikelihood: number;
   /** Empty unless asked for. */
   milestones: Milestone[];
-  surprise: Record<"gravity" | "rate" | "stop", Surprise>;
+  /** For the stops, gravity and the rates: the sum of squared normalized innovations, and their number. */
+  surprises: { sum: number; count: number }[];
 }
 
 /** What the levels add to the variances that a pose measured for itself. */
@@ -82,76 +75,57 @@ export function turnVariances(
 
 /** A calibration solves dozens of times, one after another. */
 const KERNELS = new Kernels();
+const [CHAIN, ROWS] = [KERNELS.region("CHAIN"), KERNELS.region("POSE_ROWS")];
+const SCORES = KERNELS.region("POSE_SCORES", 4);
 
-export function solve(
-  { about, epochs, place }: Problem,
+function filter(
+  { about, epochs, place, layout }: Problem,
   prior: Prior,
   levels: Levels,
-  withMilestones = false,
-): Solution {
-  const milestones: Milestone[] = [];
-  const errors = new ErrorState(calibrationLayout(prior.sigmas, place), KERNELS);
-  const { sensorStates, offsets } = errors.layout;
+  milestones?: Milestone[],
+): ErrorState {
+  const errors = new ErrorState(layout, KERNELS);
+  const { sensorStates, offsets } = layout;
   const [attitude, earthRate] = [offsets.attitude!, offsets.earthRate!];
   const horizontalRate = earthRateSigmas(place)[0];
   sensorStates.forEach((state, i) => {
-    if (state >= 0) errors.mean[state] = prior.mean[i] - about[i];
+    if (state < 0) return;
+    errors.setCovariance(state, state, prior.sigmas[i] ** 2);
+    errors.mean[state] = prior.mean[i] - about[i];
   });
-
   errors.reset(offsets.accelLag!, levels.accelLagS);
+  SCORES.fill(0);
 
-  const surprise = { gravity: { sum: 0, count: 0 }, rate: { sum: 0, count: 0 }, stop: { sum: 0, count: 0 } };
-  let logLikelihood = 0;
-
-  /** Heading starts anew at zero, so the Earth's rate points an unknown way again. */
-  function restart(): void {
-    errors.reset(attitude + 2, 0);
-    for (let axis = 0; axis < 2; axis++) {
-      errors.reset(attitude + axis, UNKNOWN_TILT_RAD);
-      errors.reset(earthRate + axis, horizontalRate);
+  for (const { pose, turn, packed } of epochs) {
+    if (turn) CHAIN.set(turn.transition.values);
+    else {
+      // Heading starts anew at zero, so the Earth's rate points an unknown way again.
+      errors.reset(attitude + 2, 0);
+      for (let axis = 0; axis < 2; axis++) {
+        errors.reset(attitude + axis, UNKNOWN_TILT_RAD);
+        errors.reset(earthRate + axis, horizontalRate);
+      }
     }
+    const { gravity, rate } = poseVariances(pose, levels);
+    const added = turn && turnVariances(turn, levels, place.gravityMps2);
+    ROWS.set(packed);
+    KERNELS.run.observePose(gravity, rate, turn ? attitude : -1, added?.velocity ?? 0, added?.angle ?? 0);
+    milestones?.push(milestoneOf(errors, about, pose.lastSample));
   }
-
-  for (const { pose, turn, gravity, rate } of epochs) {
-    if (turn)
-      logLikelihood += cross(errors, turn, turnVariances(turn, levels, place.gravityMps2), surprise.stop);
-    else restart();
-    const added = poseVariances(pose, levels);
-    logLikelihood += observe(errors, gravity, added.gravity, surprise.gravity);
-    logLikelihood += observe(errors, rate, added.rate, surprise.rate);
-    if (withMilestones) milestones.push(milestoneOf(errors, about, pose.lastSample));
-  }
-  return { ...estimateOf(errors, about), logLikelihood, surprise, milestones };
+  return errors;
 }
 
-/** Gives the rows' log-likelihood. */
-function observe(errors: ErrorState, rows: Row[], addedVariance: number, surprise: Surprise): number {
-  let logLikelihood = 0;
-  for (const row of rows) {
-    errors.update(row, addedVariance);
-    const square = errors.innovation ** 2 / errors.innovationVariance;
-    logLikelihood -= (square + Math.log(errors.innovationVariance)) / 2;
-    surprise.sum += square;
-    surprise.count++;
-  }
-  return logLikelihood;
+export function logLikelihoodOf(problem: Problem, prior: Prior, levels: Levels): number {
+  filter(problem, prior, levels);
+  return SCORES[0];
 }
 
-/** Gives the log-likelihood of the stop that ends the turn. */
-function cross(
-  errors: ErrorState,
-  turn: Turn,
-  added: ReturnType<typeof turnVariances>,
-  surprise: Surprise,
-): number {
-  const attitude = errors.layout.offsets.attitude!;
-  errors.propagate(turn.transition);
-  const logLikelihood = observe(errors, turn.stop, added.velocity, surprise);
-  for (let axis = 0; axis < 3; axis++) {
-    errors.addVariance(attitude + axis, added.angle);
-    errors.mean[attitude + axis] -= turn.levellingNed[axis];
-  }
-  return logLikelihood;
+export function solve(problem: Problem, prior: Prior, levels: Levels, withMilestones = false): Solution {
+  const { about, epochs } = problem;
+  const milestones: Milestone[] = [];
+  const estimate = estimateOf(filter(problem, prior, levels, withMilestones ? milestones : undefined), about);
+  const counts = [epochs.filter(({ turn }) => turn), epochs, epochs].map(({ length }) => 3 * length);
+  return { ...estimate, milestones, surprises: counts.map((count, i) => ({ sum: SCORES[1 + i], count })) };
 }
 
 /** The sensor parameters in a filter whose errors are counted from `about`. */
@@ -171,16 +145,13 @@ export function estimateOf(
   };
 }
 
-export function milestoneOf(
-  { layout, mean, covariance, size }: ErrorState,
-  about: Float64Array,
-  sample: number,
-): Milestone {
+export function milestoneOf(errors: ErrorState, about: Float64Array, sample: number): Milestone {
+  const { layout, mean } = errors;
   const [parameters, sigmas]: number[][] = [[], []];
   for (let i = 0; i < about.length; i++) {
     const state = layout.sensorStates[i];
     parameters.push(state < 0 ? about[i] : about[i] + mean[state]);
-    sigmas.push(state < 0 ? 0 : Math.sqrt(Math.max(0, covariance[state * size + state])));
+    sigmas.push(state < 0 ? 0 : Math.sqrt(Math.max(0, errors.variance(state))));
   }
   return { sample, parameters, sigmas };
 }

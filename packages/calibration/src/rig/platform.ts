@@ -1,7 +1,7 @@
 /** The motion that a rig's sensors share: the platform's attitude in each pose. */
 import { identity, matMul, matVec, rotationBetween, transpose } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
-import { calibrationLayout, Carrier } from "../estimate/carrier.ts";
+import { Carrier } from "../estimate/carrier.ts";
 import { legsOf } from "../evidence/poses/survey.ts";
 import type { Leg } from "../evidence/poses/survey.ts";
 import type { Member } from "./member.ts";
@@ -32,7 +32,7 @@ export function sharedLegs({ task, alone, poses }: Member): SharedLeg[] {
 }
 
 export const carrierOf = ({ task }: Member, parameters: Float64Array): Carrier =>
-  new Carrier(task.survey, task.place, calibrationLayout(task.gradeSigmas, task.place), parameters);
+  new Carrier(task.survey, task.place, task.gradeSigmas, parameters);
 
 /** Good to a tenth of a degree: each turn as one sensor felt it, levelled by that sensor's gravity. */
 export function roughPlatform(members: Member[]): Platform {

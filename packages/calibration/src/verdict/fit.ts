@@ -1,11 +1,11 @@
 /** The two scores by which calibrations are compared, for any parameters. */
 import type { Calibration } from "@plumbline/contracts/calibration";
-import { localEarth, SensorModel, Strapdown } from "@plumbline/ekf";
+import { SensorModel } from "@plumbline/ekf";
 import type { ImuSamples } from "@plumbline/ekf";
 import { angleBetween, DEG, matVec, MILLI_G, norm, rms, scale } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import { meanOver } from "../evidence/poses/blocks.ts";
-import { KERNELS, roomState } from "../estimate/carrier.ts";
+import { turnBetween } from "../estimate/carrier.ts";
 import type { Leg } from "../evidence/poses/survey.ts";
 
 interface PoseScore {
@@ -23,17 +23,13 @@ function scorePoses(
   gravityMps2: number,
 ): PoseScore[] {
   const model = new SensorModel(parameters);
-  const strapdown = new Strapdown(samples, localEarth(gravityMps2), KERNELS);
   const forces = means.map((mean) => model.force(mean));
   const scores: PoseScore[] = [];
   for (const [i, force] of forces.entries()) {
     let carriedAngleDeg = null;
     if (legs[i].fault === null) {
-      const state = roomState(parameters);
-      const untilS = samples.timeS[legs[i].pose.firstSample];
-      strapdown.seek(samples.timeS[legs[i - 1].pose.lastSample]);
-      while (strapdown.timeS < untilS) strapdown.step(state, untilS);
-      carriedAngleDeg = angleBetween(forces[i - 1], matVec(state.nedFromBody, force)) / DEG;
+      const turn = turnBetween(samples, legs[i - 1].pose.lastSample, legs[i].pose.firstSample, parameters);
+      carriedAngleDeg = angleBetween(forces[i - 1], matVec(turn, force)) / DEG;
     }
     const gravityErrorMg = (norm(force) - gravityMps2) / MILLI_G;
     scores.push({ up: scale(force, 1 / (norm(force) || 1)), gravityErrorMg, carriedAngleDeg });

@@ -38,11 +38,16 @@ export function reportOfPoses(task: Task, fitted: Fitted | null, logged = task.s
 
 const timeOf = ({ samples }: Survey, sample: number): number => +samples.timeS[sample].toFixed(6);
 
+/** To five digits: plots need no more, and a fleet stores many of these. */
+function rounded(value: number): number {
+  let scale = 1e5;
+  while (Math.abs(value) * scale < 1e4 && scale < 1e22) scale *= 10;
+  return Math.round(value * scale) / scale + 0;
+}
+
 function convergenceOf(survey: Survey, { milestones, prior }: Fitted): Calibration["convergence"] {
   const stride = Math.ceil(milestones.length / MOST_CONVERGENCE_POINTS);
   const shown = milestones.filter((_, i) => (milestones.length - 1 - i) % stride === 0);
-  // Plots need few digits, and a fleet stores many of these.
-  const rounded = (value: number): number => +value.toPrecision(5);
   return {
     time: shown.map(({ sample }) => timeOf(survey, sample)),
     parameters: PARAMETERS.map(({ name }, i) => ({

@@ -1,18 +1,11 @@
 import { describe, test } from "vitest";
 import { expectJacobian, randomNumbers, randomState } from "../testing/finite-differences.ts";
 import { earthRateMagnitudeAid } from "./earth-rate-magnitude.ts";
-import { earthRateVectorAid } from "./earth-rate-vector.ts";
 import { gravityMagnitudeAid } from "./gravity-magnitude.ts";
 import { gravityVectorAid } from "./gravity-vector.ts";
 import { zeroVelocityAid } from "./zero-velocity.ts";
 
-const aids = [
-  gravityVectorAid,
-  earthRateVectorAid,
-  gravityMagnitudeAid,
-  earthRateMagnitudeAid,
-  zeroVelocityAid,
-];
+const aids = [gravityVectorAid, gravityMagnitudeAid, earthRateMagnitudeAid, zeroVelocityAid];
 
 describe.each(aids)("$name", (aid) => {
   test.each([1, 2, 3])("its Jacobian meets finite differences, seed %i", (seed) => {

@@ -1,6 +1,7 @@
 /** A log summed up in short blocks, so that every later search is cheap and alike at any sample rate. */
 import { median } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
+import { Room } from "../../kernels.ts";
 
 const BLOCK_S = 0.05;
 /** Single samples grow noisier with the rate, and would hide the slow start of a turn. Means of about 10 ms do not. */
@@ -14,6 +15,8 @@ export interface TriadBlocks {
   mean: Float64Array;
   /** The variance of the short runs of samples within each block, summed over the axes. */
   scatter: Float64Array;
+  /** The least change between neighbouring samples. */
+  step: number;
 }
 
 export interface Blocks {
@@ -23,6 +26,7 @@ export interface Blocks {
   /** The usual time between samples. */
   intervalS: number;
   firstSample: Int32Array;
+  startS: Float64Array;
   /** 1 where a gap lies just before the block. No block holds one. */
   afterGap: Uint8Array;
   accel: TriadBlocks;
@@ -44,27 +48,30 @@ export function cutIntoBlocks(
   const intervalS = usualIntervalS(timeS);
   const size = Math.max(1, Math.round(blockS / intervalS));
   const gapS = Math.max(GAP_S, GAP_INTERVALS * intervalS);
-  const firstSample = new Int32Array(Math.floor(timeS.length / size));
-  const afterGap = new Uint8Array(firstSample.length + 1);
-  let count = 0;
-  for (let i = 0, first = 0; i < timeS.length; i++) {
-    if (i > 0 && timeS[i] - timeS[i - 1] > gapS) {
-      first = i;
-      afterGap[count] = 1;
-    }
-    if (i - first + 1 < size) continue;
-    firstSample[count++] = first;
-    first = i + 1;
-  }
-  const starts = firstSample.subarray(0, count);
+  const most = Math.floor(timeS.length / size) + 1;
+  const room = Room.for(accel.length + 7 * most);
+  const [firsts, starts, gaps, scatter, mean] = [1, 1, 1, 1, 3].map((width) => room.take(width * most));
+  const samples = room.take(accel.length);
+  const { buffer } = room.view(gaps, Math.ceil(most / 8)).fill(0);
+  const count = room.run.cutBlocks(firsts, starts, gaps, room.put(timeS, samples), timeS.length, size, gapS);
+  const sumUp = (xyz: Float64Array): TriadBlocks => {
+    const run = Math.max(1, Math.floor(size / LEAST_RUNS_A_BLOCK));
+    room.run.sumUp(mean, scatter, room.put(xyz, samples), firsts, count, size, run);
+    return {
+      mean: room.view(mean, 3 * count).slice(),
+      scatter: room.view(scatter, count).slice(),
+      step: room.run.smallestStep(samples, xyz.length),
+    };
+  };
   return {
     count,
     size,
     intervalS,
-    firstSample: starts,
-    afterGap,
-    accel: sumUp(accel, starts, size),
-    gyro: sumUp(gyro, starts, size),
+    firstSample: new Int32Array(buffer, firsts, count).slice(),
+    startS: room.view(starts, count).slice(),
+    afterGap: new Uint8Array(buffer, gaps, most).slice(),
+    accel: sumUp(accel),
+    gyro: sumUp(gyro),
   };
 }
 
@@ -73,32 +80,6 @@ function usualIntervalS(timeS: Float64Array): number {
   const run = Math.max(1, Math.min(20, Math.floor(timeS.length / 10)));
   const runs = Math.floor((timeS.length - 1) / run);
   return median(new Float64Array(runs).map((_, i) => timeS[(i + 1) * run] - timeS[i * run])) / run;
-}
-
-function sumUp(xyz: Float64Array, starts: Int32Array, size: number): TriadBlocks {
-  const mean = new Float64Array(3 * starts.length);
-  const scatter = new Float64Array(starts.length);
-  const run = Math.max(1, Math.floor(size / LEAST_RUNS_A_BLOCK));
-  // prettier-ignore
-  for (let block = 0; block < starts.length; block++) {
-    let i = 3 * starts[block];
-    const x0 = xyz[i], y0 = xyz[i + 1], z0 = xyz[i + 2];
-    let x = 0, y = 0, z = 0, sumSq = 0;
-    for (let left = size; left > 0;) {
-      const length = left < 2 * run ? left : run;
-      let dx = 0, dy = 0, dz = 0;
-      for (const end = i + 3 * length; i < end; i += 3) {
-        dx += xyz[i] - x0; dy += xyz[i + 1] - y0; dz += xyz[i + 2] - z0;
-      }
-      x += dx; y += dy; z += dz;
-      sumSq += (dx * dx + dy * dy + dz * dz) / length;
-      left -= length;
-    }
-    x /= size; y /= size; z /= size;
-    mean[3 * block] = x0 + x; mean[3 * block + 1] = y0 + y; mean[3 * block + 2] = z0 + z;
-    scatter[block] = Math.max(0, sumSq / size - x * x - y * y - z * z);
-  }
-  return { mean, scatter };
 }
 
 export const firstSampleOf = (blocks: Blocks, { first }: Span): number => blocks.firstSample[first];
@@ -123,4 +104,9 @@ export function meanOver(xyz: Float64Array, { first, end }: Span): Vec3 {
 export function medianVector(vectors: readonly ArrayLike<number>[]): Vec3 {
   const along = (axis: number): number => median(vectors.map((vector) => vector[axis]));
   return [along(0), along(1), along(2)];
+}
+
+export function smallestStep(xyz: Float64Array): number {
+  const room = Room.for(xyz.length);
+  return room.run.smallestStep(room.put(xyz), xyz.length);
 }

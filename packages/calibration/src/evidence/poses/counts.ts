@@ -65,5 +65,6 @@ export function blocksInSi(blocks: TriadBlocks, counts: TriadCounts): TriadBlock
   return {
     mean: siFromCounts(blocks.mean, counts),
     scatter: blocks.scatter.map((variance) => variance * counts.scale ** 2),
+    step: blocks.step * counts.scale,
   };
 }

@@ -1,23 +1,10 @@
 /** The gyro's rough scale and the order of its axes, from how gravity turns: du/dt = u × ω. Needs no start. */
-import {
-  add,
-  cross,
-  dot,
-  matTransposeVec,
-  median,
-  norm,
-  rotationFromVector,
-  subtract,
-  unit,
-  vec3At,
-} from "@plumbline/geodesy";
+import { dot, median, norm, subtract, unit } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
+import { Room } from "../../kernels.ts";
 import { meanOver } from "./blocks.ts";
 import type { Blocks, Span } from "./blocks.ts";
 
-/** Short stretches see full circles too, but the hand's own acceleration disturbs their ends. */
-const STRETCH_BLOCKS = 10;
-const STRETCH_WEIGHT = 0.25;
 /** Another order of axes must explain this much more of the turning for each axis that it changes. */
 const CHANGE_PENALTY = 0.02;
 const CLEARLY_BETTER = 0.4;
@@ -42,7 +29,6 @@ export interface GyroMatch {
 }
 
 export interface RawMotion {
-  timeS: Float64Array;
   blocks: Blocks;
   accelCentre: Numbers;
   gyroAtRest: Numbers;
@@ -53,24 +39,58 @@ export interface RawMotion {
 export const axesAgree = ({ axes }: GyroMatch): boolean =>
   axes.every(({ source, sign }, axis) => source === axis && sign > 0);
 
+/** The blocks between two poses, gravity's direction in those, and the address of both directions. */
+interface Turn extends Span {
+  from: Vec3;
+  to: Vec3;
+  ups: number;
+  travel: number;
+}
+
 /** Null where no turn tilts the sensor. */
-export function matchGyro(motion: RawMotion): GyroMatch | null {
-  const turns = motion.turns
-    .map((spans) => ({
-      steps: rawTurns(motion, spans),
-      from: upOver(motion, spans[0]),
-      to: upOver(motion, spans[1]),
-    }))
-    .filter(({ from, to }) => norm(subtract(to, from)) > LEAST_TILT_RAD);
+export function matchGyro({ blocks, accelCentre, gyroAtRest, turns: spans }: RawMotion): GyroMatch | null {
+  const room = Room.for(7 * blocks.count + 6 * spans.length);
+  const [accel, steps, startsS, centre, atRest] = [
+    blocks.accel.mean,
+    blocks.gyro.mean,
+    blocks.startS,
+    accelCentre,
+    gyroAtRest,
+  ].map((values) => room.put(values));
+  const all = spans.map((poses): Turn => {
+    const [from, to] = poses.map((span) => unit(subtract(meanOver(blocks.accel.mean, span), accelCentre)));
+    const [first, end] = [poses[0].end, poses[1].first];
+    room.run.rawTurns(steps, startsS, first, end, atRest);
+    return {
+      first,
+      end,
+      from,
+      to,
+      ups: room.put([...from, ...to]),
+      travel: room.run.travelOf(steps, first, end),
+    };
+  });
+  const turns = all.filter(({ from, to }) => norm(subtract(to, from)) > LEAST_TILT_RAD);
   if (turns.length === 0) return null;
-  const [plain, ...others] = linearMatches(
-    motion,
-    LONG_TURN * median(turns.map(({ steps }) => travelOf(steps))),
-  );
-  const asLogged = refined(turns, plain);
+
+  const longTravel = LONG_TURN * median(turns.map(({ travel }) => travel));
+  const sums = room.put(new Float64Array(91));
+  for (const { first, end, ups, travel } of all)
+    room.run.weighTurn(
+      sums,
+      accel,
+      steps,
+      first,
+      end,
+      centre,
+      ups,
+      Math.min(1, longTravel / travel || 1) ** 4,
+    );
+  const [plain, ...others] = linearMatches(room.view(sums, 91));
+  const asLogged = refined(room, steps, turns, plain);
   const rival = others.reduce((best, other) => (other.score > best.score ? other : best), plain);
   if (rival === plain) return asLogged;
-  const reordered = refined(turns, rival);
+  const reordered = refined(room, steps, turns, rival);
   return reordered.misfit < asLogged.misfit * CLEARLY_BETTER ? reordered : asLogged;
 }
 
@@ -79,8 +99,8 @@ interface Candidate extends Omit<GyroMatch, "misfit"> {
 }
 
 /** The best factor for each of the 48 orders and signs of the axes, starting with the plain one. */
-function linearMatches(motion: RawMotion, longTravel: number): Candidate[] {
-  const { normal, pull, total } = normalEquations(motion, longTravel);
+function linearMatches(normal: Float64Array): Candidate[] {
+  const [pull, total] = [normal.subarray(81), normal[90]];
   return ORDERS.flatMap((order) =>
     [0, 1, 2, 3, 4, 5, 6, 7].map((signs) => {
       const axes = order.map((source, axis) => ({ source, sign: signs & (1 << axis) ? -1 : 1 }));
@@ -98,104 +118,18 @@ function linearMatches(motion: RawMotion, longTravel: number): Candidate[] {
   );
 }
 
-const upOver = ({ blocks, accelCentre }: RawMotion, span: Span): Vec3 =>
-  unit(subtract(meanOver(blocks.accel.mean, span), accelCentre));
-
-/** What the gyro read over each block between two poses, times the block's duration: x, y, z, x, y, z... */
-function rawTurns({ timeS, blocks, gyroAtRest }: RawMotion, [from, to]: [Span, Span]): Float64Array {
-  const turned = blocks.gyro.mean.slice(3 * from.end, 3 * to.first);
-  for (let b = from.end, i = 0; b < to.first; b++) {
-    const durationS = timeS[blocks.firstSample[b + 1]] - timeS[blocks.firstSample[b]];
-    for (let axis = 0; axis < 3; axis++, i++) turned[i] = durationS * (turned[i] - gyroAtRest[axis]);
-  }
-  return turned;
-}
-
-function travelOf(steps: Float64Array): number {
-  let travel = 0;
-  for (let i = 0; i < steps.length; i += 3)
-    travel += Math.sqrt(steps[i] ** 2 + steps[i + 1] ** 2 + steps[i + 2] ** 2);
-  return travel;
-}
-
-/** Least squares for the nine entries of K in ω = K × reading. */
-function normalEquations(
-  motion: RawMotion,
-  longTravel: number,
-): { normal: Float64Array; pull: Float64Array; total: number } {
-  const [normal, pull, slopes] = [81, 9, 6].map((length) => new Float64Array(length));
-  const entries = new Int32Array(6);
-  let total = 0;
-  /** `sums[3 * i + k]` is the integral of up's component i times the reading's k. */
-  const observe = (sums: Float64Array, change: Vec3, weight: number): void => {
-    for (let row = 0; row < 3; row++) {
-      const i = 3 * ((row + 1) % 3);
-      const j = 3 * ((row + 2) % 3);
-      for (let k = 0; k < 3; k++) {
-        entries[k] = j + k;
-        slopes[k] = sums[i + k];
-        entries[3 + k] = i + k;
-        slopes[3 + k] = -sums[j + k];
-      }
-      for (let a = 0; a < 6; a++) {
-        const weighted = weight * slopes[a];
-        pull[entries[a]] += weighted * change[row];
-        for (let b = 0, first = 9 * entries[a]; b < 6; b++)
-          normal[first + entries[b]] += weighted * slopes[b];
-      }
-      total += weight * change[row] ** 2;
-    }
-  };
-  for (const [from, to] of motion.turns) {
-    const whole = new Float64Array(9);
-    const stretch = new Float64Array(9);
-    const turned = rawTurns(motion, [from, to]);
-    const weight = Math.min(1, longTravel / travelOf(turned) || 1) ** 4;
-    let stretchStart = upOver(motion, from);
-    for (let b = from.end, i = 0; b < to.first; b++, i++) {
-      const up = unit(subtract(vec3At(motion.blocks.accel.mean, b), motion.accelCentre));
-      if (Number.isNaN(up[0])) continue;
-      for (let k = 0; k < 3; k++) {
-        stretch[k] += up[0] * turned[3 * i + k];
-        stretch[3 + k] += up[1] * turned[3 * i + k];
-        stretch[6 + k] += up[2] * turned[3 * i + k];
-      }
-      if ((i + 1) % STRETCH_BLOCKS !== 0 && b < to.first - 1) continue;
-      const stretchEnd = upOver(motion, { first: b, end: b + 2 });
-      observe(stretch, subtract(stretchEnd, stretchStart), STRETCH_WEIGHT * weight);
-      for (let k = 0; k < 9; k++) whole[k] += stretch[k];
-      stretch.fill(0);
-      stretchStart = stretchEnd;
-    }
-    observe(whole, subtract(upOver(motion, to), upOver(motion, from)), weight);
-  }
-  return { normal, pull, total };
-}
-
 /** Carries gravity from pose to pose, where no hand disturbs it, and corrects the factor by what is left. */
-function refined(
-  turns: { steps: Float64Array; from: Vec3; to: Vec3 }[],
-  { axes, factor }: Candidate,
-): GyroMatch {
-  const [x, y, z] = axes;
+function refined(room: Room, steps: number, turns: Turn[], { axes, factor }: Candidate): GyroMatch {
+  const out = room.take(6);
+  const [up, slope] = [room.view(out, 3), room.view(out + 24, 3)];
   let misfit = 0;
   for (let round = 0; round < 2; round++) {
     let along = 0;
     let size = 1e-3;
     misfit = 0;
-    for (const { steps, from, to } of turns) {
-      let up = from;
-      let slope: Vec3 = [0, 0, 0];
-      for (let i = 0; i < steps.length; i += 3) {
-        const turned = [
-          factor * x.sign * steps[i + x.source],
-          factor * y.sign * steps[i + y.source],
-          factor * z.sign * steps[i + z.source],
-        ];
-        const rotation = rotationFromVector(turned);
-        slope = matTransposeVec(rotation, add(slope, cross(up, turned)));
-        up = matTransposeVec(rotation, up);
-      }
+    const factors = room.put(axes.flatMap(({ source, sign }) => [source, sign * factor]));
+    for (const { first, end, from, to, ups } of turns) {
+      room.run.carryUp(out, ups, steps, first, end, factors);
       const miss = subtract(to, up);
       const weight = 1 / (1 + dot(miss, miss) / LEAST_TILT_RAD ** 2);
       along += weight * dot(slope, miss);

@@ -2,7 +2,7 @@
 import type { ImuSamples } from "@plumbline/ekf/strapdown";
 import { subtract, vec3, vec3At } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
-import { meanOver } from "./blocks.ts";
+import { Room } from "../../kernels.ts";
 import type { Span } from "./blocks.ts";
 
 /** Times the power of white noise. Chance exceeds it in fewer than one pose in a thousand. */
@@ -32,54 +32,21 @@ export function unrestOf(
 ): Unrest {
   const n = span.end - span.first;
   const tapers = Math.min(TAPERS, Math.max(1, Math.floor(n / 5)));
-  const centre = meanOver(xyz, span);
+  const room = Room.for(3 * n);
+  const [sums, rows] = [room.take(TAPERS), room.put(xyz.subarray(3 * span.first, 3 * span.end))];
+  room.run.weighUnrest(sums, rows, n, room.put(directions.flat()), directions.length, tapers);
+  const squares = room.view(sums, 3);
+  const power = (squares[0] * intervalS) / (n - 1);
+  const strayed = (squares[1] * intervalS ** 2) / n;
+  const slowPower = (4 * squares[2] * intervalS) / (n * tapers);
   let white = 0;
-  let power = 0;
-  let slowPower = 0;
-  let strayed = 0;
-  const [cosines, centreX, centreY, centreZ] = [cosinesFor(n), ...centre];
-  for (let d = 0; d < directions.length; d++) {
-    const [x, y, z] = directions[d];
-    white += (x * density[0]) ** 2 + (y * density[1]) ** 2 + (z * density[2]) ** 2;
-    // The six sums are spelled out, so that they stay in registers.
-    // prettier-ignore
-    let s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0, s6 = 0, integral = 0;
-    // prettier-ignore
-    for (let i = 0, at = 3 * span.first; i < n; i++, at += 3) {
-      const value = x * (xyz[at] - centreX) + y * (xyz[at + 1] - centreY) + z * (xyz[at + 2] - centreZ);
-      power += value * value;
-      integral += value;
-      strayed += integral * integral;
-      const twice = 2 * cosines[i], w0 = value * (1 - cosines[i] * cosines[i]);
-      const w1 = twice * w0, w2 = twice * w1 - w0, w3 = twice * w2 - w1, w4 = twice * w3 - w2, w5 = twice * w4 - w3;
-      s1 += w1; s2 += w2; s3 += w3; s4 += w4; s5 += w5; s6 += twice * w5 - w4;
-    }
-    const sums = [s1, s2, s3, s4, s5, s6];
-    for (let k = 0; k < tapers; k++) slowPower += (4 * sums[k] ** 2 * intervalS) / (n * tapers);
-  }
-  power *= intervalS / (n - 1);
-  strayed *= intervalS ** 2 / n;
+  for (const along of directions) for (let k = 0; k < 3; k++) white += (along[k] * density[k]) ** 2;
   const count = directions.length;
   return {
     shaky: Math.max(power, slowPower / (1 + 1 / count)) > SHAKY * white,
     slowPower: slowPower / count,
     excessIntegralVariance: Math.max(0, strayed - (white * n * intervalS) / 6) / count,
   };
-}
-
-let lastCosines = new Float64Array(0);
-
-/** Both triads of a pose need the same. */
-function cosinesFor(n: number): Float64Array {
-  if (lastCosines.length === n) return lastCosines;
-  lastCosines = new Float64Array(n);
-  const step = 2 * Math.cos(Math.PI / n);
-  for (let i = 0, before = Math.cos(Math.PI / (2 * n)), here = before; i < n; i++) {
-    lastCosines[i] = here;
-    here = step * here - before;
-    before = lastCosines[i];
-  }
-  return lastCosines;
 }
 
 /** Weights that fall smoothly to zero at the ends all but cancel a tremor. */

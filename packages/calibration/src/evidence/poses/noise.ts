@@ -1,6 +1,7 @@
 /** White-noise densities, measured in the still poses. */
-import { DEG, median, quantile } from "@plumbline/geodesy";
+import { DEG, median, quantile, vec3 } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
+import { Room } from "../../kernels.ts";
 import { durationOf, firstSampleOf, lastSampleOf } from "./blocks.ts";
 import type { Blocks, Span } from "./blocks.ts";
 import type { ImuSamples } from "@plumbline/ekf/strapdown";
@@ -22,12 +23,7 @@ export interface Noise {
 }
 
 /** `blocks` and `samples` must be in the same units, with the gyro in rad/s. */
-export function measureNoise(
-  samples: ImuSamples,
-  blocks: Blocks,
-  spans: Span[],
-  steps: { accel: number; gyro: number },
-): Noise {
+export function measureNoise(samples: ImuSamples, blocks: Blocks, spans: Span[]): Noise {
   const blockS = blocks.size * blocks.intervalS;
   const usualS = median(spans.map((span) => durationOf(blocks, span)));
   const cluster = Math.max(1, Math.floor(Math.min(CLUSTER_S, usualS / 4) / blockS + 1e-6));
@@ -63,8 +59,8 @@ export function measureNoise(
     Math.max(density[2], least),
   ];
   return {
-    accelDensity: atLeast(accelDensity, Math.max(LEAST_ACCEL_DENSITY, rounded(steps.accel))),
-    gyroDensity: atLeast(gyroDensity, Math.max(LEAST_GYRO_DENSITY, rounded(steps.gyro))),
+    accelDensity: atLeast(accelDensity, Math.max(LEAST_ACCEL_DENSITY, rounded(blocks.accel.step))),
+    gyroDensity: atLeast(gyroDensity, Math.max(LEAST_GYRO_DENSITY, rounded(blocks.gyro.step))),
     allHandHeld,
   };
 }
@@ -80,22 +76,11 @@ interface Squares {
 
 /** Averages the span's rows in runs of `run`, and sums the squared differences of those means. */
 function differences(xyz: Float64Array, { first, end }: Span, run: number, weights: number[]): Squares {
-  const means = new Float64Array(Math.floor((end - first) / run));
-  const count = Math.max(0, means.length - weights.length + 1);
-  const sum: Vec3 = [0, 0, 0];
-  for (let axis = 0; axis < 3; axis++) {
-    for (let k = 0, i = 3 * first + axis; k < means.length; k++) {
-      let total = 0;
-      for (let j = 0; j < run; j++, i += 3) total += xyz[i];
-      means[k] = total / run;
-    }
-    for (let k = 0; k < count; k++) {
-      let difference = 0;
-      for (let j = 0; j < weights.length; j++) difference += weights[j] * means[k + j];
-      sum[axis] += difference * difference;
-    }
-  }
-  return { sum, count };
+  const runs = Math.floor((end - first) / run);
+  const room = Room.for(3 * (end - first));
+  const [sum, rows] = [room.take(3), room.put(xyz.subarray(3 * first, 3 * end))];
+  room.run.squaredDifferences(sum, rows, runs, run, room.put(weights), weights.length);
+  return { sum: vec3(room.view(sum, 3)), count: Math.max(0, runs - weights.length + 1) };
 }
 
 /** Pools the poses that are about as quiet as the quietest quarter of the still time. */

@@ -3,6 +3,7 @@ import type { Rest } from "@plumbline/ekf/aids/rest";
 import type { ImuSamples } from "@plumbline/ekf/strapdown";
 import { DEG, dot, identity, matRows, median, STANDARD_GRAVITY, subtract, unit } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
+import { Room } from "../../kernels.ts";
 import { durationOf, firstSampleOf, lastSampleOf, meanOver } from "./blocks.ts";
 import type { Blocks, Span, TriadBlocks } from "./blocks.ts";
 import { steadied, TAPER_LOSS, taperedMean, unrestOf } from "./held.ts";
@@ -97,13 +98,11 @@ function withoutEdges({ first, end }: Span, blockS: number): Span {
   return { first: first + margin, end: end - margin };
 }
 
-function isStill(blocks: Blocks, span: Span): boolean {
+function isStill(blocks: Blocks, { first, end }: Span): boolean {
   const varianceOf = ({ mean, scatter }: TriadBlocks): number => {
-    const [x, y, z] = meanOver(mean, span);
-    let sum = 0;
-    for (let b = span.first; b < span.end; b++)
-      sum += scatter[b] + (mean[3 * b] - x) ** 2 + (mean[3 * b + 1] - y) ** 2 + (mean[3 * b + 2] - z) ** 2;
-    return sum / (span.end - span.first);
+    const room = Room.for(4 * (end - first));
+    const rows = room.put(mean.subarray(3 * first, 3 * end));
+    return room.run.varianceOver(rows, room.put(scatter.subarray(first, end)), end - first);
   };
   return varianceOf(blocks.gyro) < MOST_TREMOR_RADPS ** 2 && varianceOf(blocks.accel) < MOST_SHAKE_MPS2 ** 2;
 }

@@ -1,6 +1,7 @@
 /** Where a gyro saturates, and what it would have read there. */
 import { DEG } from "@plumbline/geodesy/units";
 import type { Numbers } from "@plumbline/geodesy/vectors";
+import { Room } from "../../kernels.ts";
 
 const NEIGHBOUR_VALUES = 8;
 const PILE_UP = 4;
@@ -21,7 +22,8 @@ export interface Rail {
 
 /** A rail is an extreme at which samples pile up: a true peak is about as rare as the values just below it. */
 export function findRails(gyro: Float64Array, atRest: Numbers): Rail[] {
-  if (![0, 1, 2].some((axis) => repeatsAnExtreme(gyro, axis))) return [];
+  const room = Room.for(gyro.length);
+  if (room.run.repeatsAnExtreme(room.put(gyro), gyro.length) < PILE_UP) return [];
   const extremes = [0, 1, 2].flatMap((axis) =>
     [1, -1].map((sign) => ({ axis, ...extremeOf(gyro, axis, sign) })),
   );
@@ -35,18 +37,6 @@ export function findRails(gyro: Float64Array, atRest: Numbers): Rail[] {
       reach(extreme) > farthest / 2 &&
       certain.some(({ value }) => Math.abs(Math.abs(extreme.value / value) - 1) < SAME_RANGE),
   );
-}
-
-/** The quick test, which most logs fail. */
-function repeatsAnExtreme(xyz: Float64Array, axis: number): boolean {
-  let [least, most, atLeast, atMost] = [xyz[axis], xyz[axis], 0, 0];
-  for (let i = axis; i < xyz.length; i += 3) {
-    const value = xyz[i];
-    if (value > least && value < most) continue;
-    if (value <= least) [least, atLeast] = [value, value < least ? 1 : atLeast + 1];
-    if (value >= most) [most, atMost] = [value, value > most ? 1 : atMost + 1];
-  }
-  return Math.max(atLeast, atMost) >= PILE_UP;
 }
 
 function extremeOf(xyz: Float64Array, axis: number, sign: number): { value: number; piledUp: boolean } {

@@ -2,8 +2,9 @@
  * Finds the still poses. Every threshold is a ratio to something measured in the log, so counts of unknown scale,
  * table-top poses and hand-held ones all work, also mixed.
  */
-import { median, norm, quantile, quantileInPlace, subtract } from "@plumbline/geodesy";
+import { median, norm, quantile, subtract } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
+import { Room } from "../../kernels.ts";
 import { durationOf, meanOver, medianVector } from "./blocks.ts";
 import type { Blocks, Span, TriadBlocks } from "./blocks.ts";
 
@@ -24,9 +25,12 @@ const MOST_ONSET_SHARE = 0.1;
 /** A rate that starts as a parabola stays hidden for longer than it then takes to stand clear. */
 const HIDDEN_ONSETS = 2;
 
-interface Signal extends TriadBlocks {
+/** A triad's blocks, by their addresses in the room. */
+interface Signal {
+  mean: number;
+  scatter: number;
   /** Over each block and its two neighbours. */
-  variance: Float64Array;
+  variance: number;
   floor: number;
 }
 
@@ -36,31 +40,130 @@ export interface Stillness {
   gyroAtRest: Vec3;
 }
 
-/** `steps` are the least change that each triad can show. */
-export function findStillness(blocks: Blocks, steps: { accel: number; gyro: number }): Stillness {
-  const accel = signalOf(blocks.accel, steps.accel);
-  const gyro = signalOf(blocks.gyro, steps.gyro);
-  const whole = { first: 0, end: blocks.count };
-  const steady = (b: number): boolean =>
-    gyro.variance[b] <= QUIET * gyro.floor && accel.variance[b] <= QUIET * accel.floor;
-  const gyroAtRest = medianWhere(gyro.mean, whole, steady) ?? medianWhere(gyro.mean, whole)!;
+export function findStillness(blocks: Blocks): Stillness {
+  const search = new Search(blocks);
+  const { room, accel, gyro } = search;
+  const { count } = blocks;
+  const whole = { first: 0, end: count };
+  const [marks, rateSq, gaps] = [count, count, count].map((length) => room.take(length));
+  new Uint8Array(room.view(gaps, 0).buffer, gaps).set(blocks.afterGap.subarray(0, count));
+  room.run.markSteady(marks, count, accel.variance, QUIET * accel.floor, gyro.variance, QUIET * gyro.floor);
+  const whereSteady = search.medianOf(gyro, whole, marks);
+  const gyroAtRest = Number.isNaN(whereSteady[0]) ? search.medianOf(gyro, whole) : whereSteady;
 
-  const rateSq = deviations(gyro, whole, gyroAtRest);
-  const turning = rateSq.filter((value) => value > DISTURBED * gyro.floor);
-  const turnRateSq = turning.length > 0 ? quantile(turning, 0.9) : 0;
+  search.deviations(gyro, whole, gyroAtRest, rateSq);
+  const turnRateSq = search.quantile(rateSq, count, 0.9, DISTURBED * gyro.floor) || 0;
   // A gyro that shows no turn at all leaves the search to the accelerometer, which must then be strict.
   const spreadSq =
-    turning.length > 0 ? quantile(deviations(accel, whole, meanOver(accel.mean, whole)), 0.9) : 0;
+    turnRateSq &&
+    search.quantile(search.deviations(accel, whole, meanOver(blocks.accel.mean, whole)), count, 0.9);
   const rateLimit = Math.max(DISTURBED * gyro.floor, TREMOR_SHARE ** 2 * turnRateSq);
   const shakeLimit = Math.max(DISTURBED * accel.floor, TREMOR_SHARE ** 2 * spreadSq);
-  const candidate = (b: number): boolean =>
-    !blocks.afterGap[b] &&
-    accel.variance[b] <= shakeLimit &&
-    (rateSq[b] <= rateLimit || (steady(b) && rateSq[b] <= STEADY_SHARE ** 2 * turnRateSq));
+  const ifSteady = STEADY_SHARE ** 2 * turnRateSq;
+  room.run.markCandidates(marks, count, gaps, accel.variance, shakeLimit, rateSq, rateLimit, ifSteady);
 
-  const spans = runsWhere(whole, candidate).flatMap((span) => quietParts(blocks, [accel, gyro], span));
-  const poses = withoutPauses(blocks, withoutSlowTurns(gyro, spans, Math.sqrt(turnRateSq)));
-  return { spans: withoutOnsets(poses, rateSq, gyro.floor), gyroAtRest };
+  const spans = search.runsAbove(marks, whole, 0).flatMap((span) => search.quietParts(span));
+  const poses = withoutPauses(blocks, withoutSlowTurns(blocks, spans, gyro.floor, Math.sqrt(turnRateSq)));
+  return { spans: withoutOnsets(poses, room.view(rateSq, count), gyro.floor), gyroAtRest };
+}
+
+class Search {
+  readonly room: Room;
+  readonly accel: Signal;
+  readonly gyro: Signal;
+  private readonly work: number;
+  private readonly deviation: number;
+  private readonly unrest: number;
+
+  constructor(private readonly blocks: Blocks) {
+    // Five numbers a block for each triad, three here, and three for the caller.
+    this.room = Room.for(16 * blocks.count);
+    [this.work, this.deviation, this.unrest] = [1, 0, 0].map((more) => this.room.take(blocks.count + more));
+    this.accel = this.signalOf(blocks.accel);
+    this.gyro = this.signalOf(blocks.gyro);
+  }
+
+  /** Of the values above `least`; NaN if there are none. */
+  quantile(values: number, count: number, share: number, least = -Infinity): number {
+    return this.room.run.quantileAbove(this.work, values, count, least, share);
+  }
+
+  medianOf({ mean }: Signal, { first, end }: Span, marks = 0): Vec3 {
+    const along = (axis: number): number =>
+      this.room.run.medianWhere(this.work, mean, axis, first, end, marks);
+    return [along(0), along(1), along(2)];
+  }
+
+  deviations({ mean, scatter }: Signal, { first, end }: Span, centre: Vec3, out = this.deviation): number {
+    this.room.run.deviations(
+      out,
+      mean,
+      scatter,
+      this.blocks.count,
+      first,
+      end,
+      centre[0],
+      centre[1],
+      centre[2],
+    );
+    return out;
+  }
+
+  /** The values are the span's own. */
+  runsAbove(values: number, { first, end }: Span, limit: number): Span[] {
+    const edges = this.room.view(this.work, this.room.run.runsOf(this.work, values, end - first, limit));
+    const runs: Span[] = [];
+    for (let i = 0; i < edges.length; i += 2)
+      runs.push({ first: first + (edges[i] | 0), end: first + (edges[i + 1] | 0) });
+    return runs;
+  }
+
+  /** Cuts a candidate at its bumps and trims the pieces, by its own level of tremor. */
+  quietParts(span: Span): Span[] {
+    const { blocks, room } = this;
+    const longEnough = (part: Span): boolean =>
+      part.end - part.first > 1 && durationOf(blocks, part) >= SHORTEST_POSE_S * 0.99;
+    if (!longEnough(span)) return [];
+    const length = span.end - span.first;
+    const unrest = room.view(this.unrest, length).fill(0);
+    for (const signal of [this.accel, this.gyro]) {
+      const deviation = this.deviations(signal, span, this.medianOf(signal, span));
+      room.run.raiseTo(
+        this.unrest,
+        deviation,
+        length,
+        Math.max(this.quantile(deviation, length, 0.5), signal.floor),
+      );
+    }
+    const bumps = this.runsAbove(this.unrest, span, DISTURBED);
+    const parts = [...bumps, { first: span.end }].map(({ first: end }, i) => {
+      let first = i > 0 ? bumps[i - 1].end : span.first;
+      while (first < end && unrest[first - span.first] > QUIET) first++;
+      while (first < end && unrest[end - 1 - span.first] > QUIET) end--;
+      return { first, end };
+    });
+    // A long stretch that stood out may be a pose of its own: held by hand, or after a slow turn.
+    const others = bumps
+      .filter((other) => durationOf(blocks, other) >= DELIBERATE_POSE_S && other.end - other.first < length)
+      .flatMap((other) => this.quietParts(other));
+    // A small part was judged by a level that the rest had set, so it is judged again by its own.
+    const trimmed = parts.flatMap((part) =>
+      2 * (part.end - part.first) < length ? this.quietParts(part) : [part],
+    );
+    return [...trimmed.filter(longEnough), ...others].sort((a, b) => a.first - b.first);
+  }
+
+  private signalOf(triad: TriadBlocks): Signal {
+    const {
+      room,
+      blocks: { count },
+    } = this;
+    const [mean, scatter, variance] = [room.put(triad.mean), room.put(triad.scatter), room.take(count)];
+    room.run.varianceAround(variance, mean, scatter, count);
+    // A coarse converter may show no noise at all, and then flicker by one step.
+    const floor = Math.max(this.quantile(variance, count, FLOOR_QUANTILE), triad.step ** 2, 1e-24);
+    return { mean, scatter, variance, floor };
+  }
 }
 
 /**
@@ -87,43 +190,13 @@ function withoutOnsets(spans: Span[], rateSq: Float64Array, floor: number): Span
   });
 }
 
-/** Cuts a candidate at its bumps and trims the pieces, by its own level of tremor. */
-function quietParts(blocks: Blocks, signals: Signal[], span: Span): Span[] {
-  const longEnough = (part: Span): boolean =>
-    part.end - part.first > 1 && durationOf(blocks, part) >= SHORTEST_POSE_S * 0.99;
-  if (!longEnough(span)) return [];
-  const unrest = new Float64Array(span.end - span.first);
-  for (const signal of signals) {
-    const deviation = deviations(signal, span, medianWhere(signal.mean, span)!);
-    const level = Math.max(median(deviation), signal.floor);
-    for (let i = 0; i < unrest.length; i++) unrest[i] = Math.max(unrest[i], deviation[i] / level);
-  }
-  const unrestAt = (b: number): number => unrest[b - span.first];
-  const parts = runsWhere(span, (b) => unrestAt(b) <= DISTURBED).map(({ first, end }) => {
-    while (first < end && unrestAt(first) > QUIET) first++;
-    while (first < end && unrestAt(end - 1) > QUIET) end--;
-    return { first, end };
-  });
-  // A long stretch that stood out may be a pose of its own: held by hand, or after a slow turn.
-  const others = runsWhere(span, (b) => unrestAt(b) > DISTURBED)
-    .filter(
-      (other) => durationOf(blocks, other) >= DELIBERATE_POSE_S && other.end - other.first < unrest.length,
-    )
-    .flatMap((other) => quietParts(blocks, signals, other));
-  // A small part was judged by a level that the rest had set, so it is judged again by its own.
-  const trimmed = parts.flatMap((part) =>
-    2 * (part.end - part.first) < unrest.length ? quietParts(blocks, signals, part) : [part],
-  );
-  return [...trimmed.filter(longEnough), ...others].sort((a, b) => a.first - b.first);
-}
-
 /** A steady slow turn is as quiet as a pose, but its mean rate stands out. */
-function withoutSlowTurns(gyro: Signal, spans: Span[], turnRate: number): Span[] {
+function withoutSlowTurns({ gyro }: Blocks, spans: Span[], floor: number, turnRate: number): Span[] {
   if (spans.length === 0) return spans;
   const rates = spans.map((span) => meanOver(gyro.mean, span));
   const centre = medianVector(rates);
   const distances = rates.map((rate) => norm(subtract(rate, centre)));
-  const limit = Math.max(5 * median(distances), SLOW_TURN_SHARE * turnRate, Math.sqrt(gyro.floor));
+  const limit = Math.max(5 * median(distances), SLOW_TURN_SHARE * turnRate, Math.sqrt(floor));
   return spans.filter((_, i) => distances[i] <= limit);
 }
 
@@ -133,78 +206,4 @@ function withoutPauses(blocks: Blocks, spans: Span[]): Span[] {
   const durations = spans.map((span) => durationOf(blocks, span));
   const least = Math.min(DELIBERATE_POSE_S, quantile(durations, 0.6) / 4);
   return spans.filter((_, i) => durations[i] >= least);
-}
-
-function signalOf(triad: TriadBlocks, step: number): Signal {
-  const { mean, scatter } = triad;
-  const variance = new Float64Array(scatter.length);
-  for (let b = 0; b < variance.length; b++) {
-    const centre = Math.min(Math.max(b, 1), variance.length - 2);
-    let sum = scatter[centre - 1] + scatter[centre] + scatter[centre + 1];
-    for (let i = 3 * centre; i < 3 * centre + 3; i++) {
-      const before = mean[i - 3] - mean[i];
-      const after = mean[i + 3] - mean[i];
-      sum += before * before + after * after - (before + after) ** 2 / 3;
-    }
-    variance[b] = sum / 3;
-  }
-  // A coarse converter may show no noise at all, and then flicker by one step.
-  return { ...triad, variance, floor: Math.max(quantile(variance, FLOOR_QUANTILE), step * step, 1e-24) };
-}
-
-/** The mean square distance from `centre`, over each block of the span and its neighbours. */
-function deviations({ mean, scatter }: TriadBlocks, { first, end }: Span, centre: Vec3): Float64Array {
-  const [x, y, z] = centre;
-  const smoothed = new Float64Array(end - first);
-  for (let block = first - 1, before = 0, here = 0; block <= end; block++) {
-    const b = Math.min(Math.max(block, 0), scatter.length - 1);
-    const after =
-      scatter[b] + (mean[3 * b] - x) ** 2 + (mean[3 * b + 1] - y) ** 2 + (mean[3 * b + 2] - z) ** 2;
-    if (block > first) smoothed[block - first - 1] = (before + here + after) / 3;
-    before = here;
-    here = after;
-  }
-  return smoothed;
-}
-
-/** A typed array costs more to make than the median of a pose does to find. */
-let scratch = new Float64Array(0);
-
-function medianWhere(
-  xyz: Float64Array,
-  { first, end }: Span,
-  wanted?: (block: number) => boolean,
-): Vec3 | null {
-  if (scratch.length < end - first) scratch = new Float64Array(end - first);
-  const values = scratch;
-  const result: Vec3 = [0, 0, 0];
-  for (let axis = 0; axis < 3; axis++) {
-    let count = 0;
-    for (let b = first; b < end; b++) if (!wanted || wanted(b)) values[count++] = xyz[3 * b + axis];
-    if (count === 0) return null;
-    result[axis] = quantileInPlace(values, 0.5, count);
-  }
-  return result;
-}
-
-function runsWhere({ first, end }: Span, wanted: (block: number) => boolean): Span[] {
-  const runs: Span[] = [];
-  for (let b = first; b < end; b++) {
-    if (!wanted(b)) continue;
-    const start = b;
-    while (b < end && wanted(b)) b++;
-    runs.push({ first: start, end: b });
-  }
-  return runs;
-}
-
-/** The least change between neighbouring samples, from a few thousand of them. */
-export function smallestStep(xyz: Float64Array): number {
-  const stride = 3 * Math.floor(xyz.length / 30_000) + 1;
-  let least = Infinity;
-  for (let i = 3; i < xyz.length; i += stride) {
-    const step = Math.abs(xyz[i] - xyz[i - 3]);
-    if (step > 0 && step < least) least = step;
-  }
-  return least === Infinity ? 0 : least;
 }

@@ -41,7 +41,7 @@ import { findRails } from "./rails.ts";
 import { roundingVariances } from "./rounding.ts";
 import type { Rounding } from "./rounding.ts";
 import { fitSphere } from "./sphere.ts";
-import { findStillness, smallestStep } from "./stillness.ts";
+import { findStillness } from "./stillness.ts";
 import { turnFault } from "./turns.ts";
 import type { TurnFault } from "./turns.ts";
 
@@ -98,8 +98,7 @@ export function surveyLog(imu: ImuSeries, gravityMps2: number): Survey {
   const accel = asLogged(imu.accel);
   const gyro = asLogged(imu.gyro);
   const blocks = checkedBlocks(timeS, accel, gyro);
-  const steps = { accel: smallestStep(accel), gyro: smallestStep(gyro) };
-  const { spans, gyroAtRest } = findStillness(blocks, steps);
+  const { spans, gyroAtRest } = findStillness(blocks);
   if (spans.length < 2) throw tooFewPoses(spans.length);
 
   const readings = spans.map((span) => meanOver(blocks.accel.mean, span));
@@ -133,7 +132,7 @@ export function surveyLog(imu: ImuSeries, gravityMps2: number): Survey {
     wholeTurns.length > 0 ? wholeTurns : allTurns.filter(([from, to]) => faultOf(from, to) === "clipped");
   const gyroMatch = gravityRemoved
     ? null
-    : matchGyro({ timeS, blocks, accelCentre: sphere.centre, gyroAtRest, turns });
+    : matchGyro({ blocks, accelCentre: sphere.centre, gyroAtRest, turns });
   const gyroFactor = gyroMatch?.factor ?? 0;
 
   const accelCounts = countsOf(imu.accel, gravityMps2 / sphere.radius, sphere.centre, ACCEL_COUNTS);
@@ -149,12 +148,11 @@ export function surveyLog(imu: ImuSeries, gravityMps2: number): Survey {
   const accelGain = (sphere.radius * accelCounts.scale) / gravityMps2;
   const gyroGain = gyroFactor > 0 ? gyroCounts.scale / gyroFactor : 1;
   const evenly = (gain: number): number[][] => matRows(diagonal([gain - 1, gain - 1, gain - 1]));
-  const siSteps = { accel: steps.accel * accelCounts.scale, gyro: steps.gyro * gyroCounts.scale };
   const roundingOver = (rows: Span): Rounding => ({
-    accel: roundingVariances(samples.accelMps2, rows, siSteps.accel),
-    gyro: roundingVariances(samples.gyroRadps, rows, siSteps.gyro),
+    accel: roundingVariances(samples.accelMps2, rows, siBlocks.accel.step),
+    gyro: roundingVariances(samples.gyroRadps, rows, siBlocks.gyro.step),
   });
-  const noise = measureNoise(samples, siBlocks, spans, siSteps);
+  const noise = measureNoise(samples, siBlocks, spans);
   const measuredOn = (given: ImuSamples, summed: Blocks): Pick<Survey, "samples" | "poses" | "measure"> => {
     const measure = (wanted: Span[]): Pose[] =>
       measurePoses(given, summed, wanted, noise, accelBias, roundingOver);

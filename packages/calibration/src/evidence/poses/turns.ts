@@ -34,6 +34,14 @@ export function turnFault(
 
 /** Whether gravity moves further than this across one block, and is calm on both sides. */
 function jumpsAt({ accel, count }: Blocks, accelCentre: Numbers, block: number, leastRad: number): boolean {
+  // The quick test, which most blocks fail: an angle's sine is at most the change over the length.
+  const [a, b] = [3 * Math.max(0, block - 1), 3 * Math.min(count - 1, block + 1)];
+  let [changeSq, lengthSq] = [0, 0];
+  for (let k = 0; k < 3; k++) {
+    changeSq += (accel.mean[b + k] - accel.mean[a + k]) ** 2;
+    lengthSq += (accel.mean[a + k] - accelCentre[k]) ** 2;
+  }
+  if (changeSq < lengthSq * Math.sin(leastRad) ** 2) return false;
   const upAt = (offset: number): Numbers =>
     subtract(vec3At(accel.mean, clamp(block + offset, 0, count - 1)), accelCentre);
   const turned = (from: number, to: number): number => angleBetween(upAt(from), upAt(to));

@@ -5,7 +5,6 @@ import type { LoggedImu, Triad } from "@plumbline/logs/recording";
 import { cutIntoBlocks, firstSampleOf, lastSampleOf } from "../poses/blocks.ts";
 import type { Blocks, Span, TriadBlocks } from "../poses/blocks.ts";
 import { asLogged, converterZero } from "../poses/counts.ts";
-import { smallestStep } from "../poses/stillness.ts";
 
 const WINDOW_S = 0.25;
 /** Samples to a window in a log without times, if it has so many that they cannot be one a pose. */
@@ -57,13 +56,13 @@ export function findCalm({ timeS, accel, gyro, samples }: Still): Calm {
   const [shake, turn] = [unrestOf(windows.accel), unrestOf(windows.gyro)];
   const limitOf = (values: Float64Array): number =>
     clamp(
-      CALM.times * Math.max(quantile(values, 0.25), smallestStep(force) / 2),
+      CALM.times * Math.max(quantile(values, 0.25), windows.accel.step / 2),
       CALM.least * gravity,
       CALM.most * gravity,
     );
   const [mostStep, mostScatter] = [limitOf(shake.steps), limitOf(shake.scatter)];
   const mostTurn =
-    GYRO_CALM_TIMES * Math.max(quantile(turn.steps, 0.5), quantile(turn.scatter, 0.5), smallestStep(rate));
+    GYRO_CALM_TIMES * Math.max(quantile(turn.steps, 0.5), quantile(turn.scatter, 0.5), windows.gyro.step);
   const isCalm = (b: number): boolean => shake.scatter[b] <= mostScatter && turn.scatter[b] <= mostTurn;
   const follows = (b: number): boolean =>
     isCalm(b) && shake.steps[b] <= mostStep && (turn.steps[b] <= mostTurn || windows.afterGap[b] === 1);

@@ -8,7 +8,7 @@ import { roundingVariances } from "../poses/rounding.ts";
 import type { Rounding } from "../poses/rounding.ts";
 import { fitSphere } from "../poses/sphere.ts";
 import type { Sphere } from "../poses/sphere.ts";
-import { smallestStep } from "../poses/stillness.ts";
+import { smallestStep } from "../poses/blocks.ts";
 import { NARROW_RAD } from "../poses/survey.ts";
 import type { Rest } from "./equations.ts";
 import { rowsIn } from "./find.ts";

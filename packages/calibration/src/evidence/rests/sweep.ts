@@ -7,7 +7,7 @@ import { fitOf } from "../../verdict/fit.ts";
 import { wrongAccelScale } from "../../verdict/rejection.ts";
 import type { Evidence } from "../evidence.ts";
 import type { Span } from "../poses/blocks.ts";
-import { smallestStep } from "../poses/stillness.ts";
+import { smallestStep } from "../poses/blocks.ts";
 import { explainer, informationOfRests } from "./equations.ts";
 import { rowsIn } from "./find.ts";
 import type { Calm } from "./find.ts";
