@@ -1,10 +1,6 @@
 #!/usr/bin/env node
+import { engineFlags } from "./engine-flags.ts";
 import { loadLocalBundle } from "./local-bundle.ts";
-
-/** For short runs on Node 20, which spend much of their time compiling and touching new memory. Long ones lose nothing. */
-const ENGINE_FLAGS = process.versions.v8.startsWith("11.")
-  ? ["--no-turbo-inlining", "--semi-space-growth-factor=1"]
-  : [];
 
 const args = process.argv.slice(2);
 const { LOCAL_COMMANDS, run } = loadLocalBundle(args[0]).exports;
@@ -12,7 +8,7 @@ const { LOCAL_COMMANDS, run } = loadLocalBundle(args[0]).exports;
 if (Object.hasOwn(LOCAL_COMMANDS, args[0]) && !process.env.PLUMBLINE_DEBUG) {
   // Node's own modules load more slowly once a flag has changed.
   const { stdout, stderr } = process;
-  for (const flag of ENGINE_FLAGS) process.getBuiltinModule("node:v8").setFlagsFromString(flag);
+  for (const flag of engineFlags(args[0])) process.getBuiltinModule("node:v8").setFlagsFromString(flag);
   await run(LOCAL_COMMANDS, args);
   // Left to end by itself, Node would first finish compiling what nothing needs any more.
   stdout.write("", () => stderr.write("", () => process.exit()));

@@ -101,30 +101,27 @@ export function scale(x: usize, factor: f64, width: i32): void {
   }
 }
 
-/** Up to 16 columns of a weighted sum of rows, which stay in registers. It is inlined with the last two as constants. */
+/** Up to 12 columns of a weighted sum of rows: no more stay in registers. It is inlined with the last two as constants. */
 // prettier-ignore
 function sumColumns(out: usize, weights: usize, step: i32, b: usize, stride: i32, depth: i32, sparse: bool, width: i32): void {
-  let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
+  let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0;
   const rowBytes = at(0, stride), stepBytes = at(0, step);
   for (let from = b; depth > 0; depth--, weights += stepBytes, from += rowBytes) {
-    if (sparse) from = b + load<i32>(weights) * rowBytes;
+    if (sparse) from = b + load<usize>(weights) * rowBytes;
     const f = sparse ? v128.load64_splat(weights, 8) : v128.load64_splat(weights);
     s0 = f64x2.add(s0, f64x2.mul(f, v128.load(from))); s1 = f64x2.add(s1, f64x2.mul(f, v128.load(from, 16)));
     if (width > 4) { s2 = f64x2.add(s2, f64x2.mul(f, v128.load(from, 32))); s3 = f64x2.add(s3, f64x2.mul(f, v128.load(from, 48))); }
     if (width > 8) { s4 = f64x2.add(s4, f64x2.mul(f, v128.load(from, 64))); s5 = f64x2.add(s5, f64x2.mul(f, v128.load(from, 80))); }
-    if (width > 12) { s6 = f64x2.add(s6, f64x2.mul(f, v128.load(from, 96))); s7 = f64x2.add(s7, f64x2.mul(f, v128.load(from, 112))); }
   }
   v128.store(out, s0); v128.store(out, s1, 16);
   if (width > 4) { v128.store(out, s2, 32); v128.store(out, s3, 48); }
   if (width > 8) { v128.store(out, s4, 64); v128.store(out, s5, 80); }
-  if (width > 12) { v128.store(out, s6, 96); v128.store(out, s7, 112); }
 }
 
 // prettier-ignore
 function sumRows(out: usize, weights: usize, step: i32, b: usize, stride: i32, depth: i32, sparse: bool, width: i32): void {
-  for (; width >= 16; width -= 16, out += 128, b += 128) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 16));
-  if (width == 12) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 12));
-  else if (width == 8) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 8));
+  for (; width >= 12; width -= 12, out += 96, b += 96) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 12));
+  if (width == 8) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 8));
   else if (width == 4) inline.always(sumColumns(out, weights, step, b, stride, depth, sparse, 4));
 }
 
@@ -196,12 +193,12 @@ export function subtractSquares(a: usize, x: usize, count: i32, width: i32): voi
 export function addBothWays(a: usize, entries: usize, b: usize, first: i32, end: i32, width: i32): void {
   const row = at(0, width);
   for (let i = first & ~1; i < end; i += 2) {
-    const b0 = b + indexOf(entries, i) * row, f0 = f64x2.splat(weightOf(entries, i));
-    const b1 = b + indexOf(entries, i + 1) * row, f1 = f64x2.splat(weightOf(entries, i + 1));
-    const column = at(b, i), own = a + i * row;
+    const b0 = at(b, indexOf(entries, i) * width), f0 = f64x2.splat(weightOf(entries, i));
+    const b1 = at(b, indexOf(entries, i + 1) * width), f1 = f64x2.splat(weightOf(entries, i + 1));
+    const column = at(b, i), own = at(a, i * width);
     for (let j = at(0, i), lower = at(own, i), entry = at(entries, 2 * i); j < row; j += 16, lower += 2 * row, entry += 32) {
-      const c0 = f64x2.mul(v128.load64_splat(entry, 8), v128.load(column + load<i32>(entry) * row));
-      const c1 = f64x2.mul(v128.load64_splat(entry, 24), v128.load(column + load<i32>(entry, 16) * row));
+      const c0 = f64x2.mul(v128.load64_splat(entry, 8), v128.load(column + load<usize>(entry) * row));
+      const c1 = f64x2.mul(v128.load64_splat(entry, 24), v128.load(column + load<usize>(entry, 16) * row));
       const s0 = f64x2.add(v128.load(own + j), plus(firsts(c0, c1), f0, b0 + j));
       const s1 = f64x2.add(v128.load(own + j + row), plus(seconds(c0, c1), f1, b1 + j));
       inline.always(putBlock(own + j, lower, row, s0, s1));
@@ -215,25 +212,22 @@ export function quadratic(a: usize, x: usize, width: i32): f64 {
   const row = at(0, width);
   let sum = f64x2.splat(0);
   for (let j: usize = 0; j < row; j += 32) {
-    let s0 = f64x2.splat(0), t0 = s0, s1 = s0, t1 = s0, s2 = s0, t2 = s0, s3 = s0, t3 = s0;
-    for (let from = a + j * width, k: usize = 0; ; k += 32, from += 32) {
-      let s = v128.load(x + k), t = v128.load(x + k, 16);
-      if (k == j) { s = f64x2.mul(s, f64x2.splat(0.5)); t = f64x2.mul(t, f64x2.splat(0.5)); }
-      s0 = plus(s0, s, from); t0 = f64x2.add(t0, f64x2.mul(t, v128.load(from, 16)));
-      let next = from + row;
-      s1 = plus(s1, s, next); t1 = f64x2.add(t1, f64x2.mul(t, v128.load(next, 16)));
-      next += row;
-      s2 = plus(s2, s, next); t2 = f64x2.add(t2, f64x2.mul(t, v128.load(next, 16)));
-      next += row;
-      s3 = plus(s3, s, next); t3 = f64x2.add(t3, f64x2.mul(t, v128.load(next, 16)));
-      if (k == j) break;
+    // Two rows of four columns a round, down to the block on the diagonal, which is all that does not count twice.
+    let s0 = f64x2.splat(0), t0 = s0, s1 = s0, t1 = s0, from = a + j, k = x;
+    for (const end = x + j; k < end; k += 16, from += 2 * row) {
+      const f = v128.load64_splat(k), g = v128.load64_splat(k, 8), next = from + row;
+      s0 = plus(s0, f, from); t0 = f64x2.add(t0, f64x2.mul(f, v128.load(from, 16)));
+      s1 = plus(s1, g, next); t1 = f64x2.add(t1, f64x2.mul(g, v128.load(next, 16)));
     }
-    sum = f64x2.add(sum, f64x2.add(
-      f64x2.add(f64x2.mul(f64x2.add(s0, t0), v128.load64_splat(x + j)), f64x2.mul(f64x2.add(s1, t1), v128.load64_splat(x + j, 8))),
-      f64x2.add(f64x2.mul(f64x2.add(s2, t2), v128.load64_splat(x + j, 16)), f64x2.mul(f64x2.add(s3, t3), v128.load64_splat(x + j, 24))),
-    ));
+    s0 = f64x2.add(s0, s1); t0 = f64x2.add(t0, t1);
+    s0 = f64x2.add(s0, s0); t0 = f64x2.add(t0, t0);
+    for (const end = k + 32; k < end; k += 8, from += row) {
+      const f = v128.load64_splat(k);
+      s0 = plus(s0, f, from); t0 = f64x2.add(t0, f64x2.mul(f, v128.load(from, 16)));
+    }
+    sum = plus(plus(sum, s0, x + j), t0, x + j + 16);
   }
-  return 2 * total(sum);
+  return total(sum);
 }
 
 /** A = E A Eᵀ, where E adds `factor` times element `from` of a vector to element `to`. */
