@@ -41,6 +41,10 @@ export interface Block {
   integrates?: string;
 }
 
+/** With no prototype it is a dictionary, so code that was compiled for one run's blocks holds for the next's. */
+export const byBlock = <Value>(): Partial<Record<string, Value>> =>
+  Object.create(null) as Record<string, Value>;
+
 export class Layout {
   readonly size: number;
   /** The navigation blocks come first: this many states. */
@@ -60,7 +64,7 @@ export class Layout {
   constructor(blocks: readonly Block[]) {
     const rank = ({ name }: Block): number => (name in DRIVING_BLOCKS ? ORDER.indexOf(name) : ORDER.length);
     this.blocks = blocks.toSorted((a, b) => rank(a) - rank(b));
-    const offsets: Partial<Record<string, number>> = {};
+    const offsets = byBlock<number>();
     const sizes: Record<string, number> = { ...DRIVING_BLOCKS };
     this.size = this.navigationSize = this.drivingSize = 0;
     for (const { name, sigma, size: given } of this.blocks) {

@@ -72,15 +72,17 @@ export function solve(
   for (const { fix, endS, doubtRad } of starts) {
     const unseenRad = [...frameDoubtRad(prepared), doubtRad];
     const [first, end] = rowsWithin(steps.timeS, [survey.fixes.timeS[fix], endS]);
-    for (let i = 3 * first; i < 3 * end; i++) {
-      steps.sigmaNedM[i] = Math.sqrt(steps.sigmaNedM[i] ** 2 + unseenSigmaNedM[i % 3] ** 2);
-      steps.sigmaEulerRad[i] = Math.min(
-        ANY_ANGLE_RAD,
-        Math.sqrt(steps.sigmaEulerRad[i] ** 2 + unseenRad[i % 3] ** 2),
-      );
-    }
+    widenBy(steps.sigmaNedM.subarray(3 * first, 3 * end), unseenSigmaNedM, Infinity);
+    widenBy(steps.sigmaEulerRad.subarray(3 * first, 3 * end), unseenRad, ANY_ANGLE_RAD);
   }
   return { pass, resolved, steps, slow: recorder.slow.series(), tuning: final };
+}
+
+/** Adds an independent error to each axis of a series of σ. */
+function widenBy(sigmas: Float64Array, added: ArrayLike<number>, most: number): void {
+  const variances = Float64Array.from(added, (sigma) => sigma ** 2);
+  for (let i = 0; i < sigmas.length; i++)
+    sigmas[i] = Math.min(most, Math.sqrt(sigmas[i] * sigmas[i] + variances[i % 3]));
 }
 
 /** A receiver's smoothing is only roughly known, and what its model misses passes for a delay. */

@@ -6,20 +6,25 @@ import { PAUSE_S } from "../trajectory.ts";
 /** Rows lie too far apart to show a shorter time, so the change over this one is scaled down. */
 const SHORTEST_S = 0.15;
 
-export function widenForTiming({ timeS, eulerRad, sigmaEulerRad }: FullTrajectory, sigmaS: number): void {
+export function widenForTiming(rows: FullTrajectory, sigmaS: number): void {
+  const { timeS } = rows;
   const spanS = Math.max(SHORTEST_S, sigmaS);
   const last = timeS.length - 1;
   for (let i = 0, before = 0, after = 0; i <= last; i++) {
     while (timeS[before + 1] <= timeS[i] - spanS) before++;
     while (after < last && timeS[after] < timeS[i] + spanS) after++;
-    for (const other of [before, after]) {
-      const apartS = Math.abs(timeS[other] - timeS[i]);
-      if (apartS > spanS + PAUSE_S) continue;
-      const share = sigmaS / Math.max(spanS, apartS);
-      for (let axis = 0; axis < 3; axis++) {
-        const turnRad = share * wrapAngle(eulerRad[3 * other + axis] - eulerRad[3 * i + axis]);
-        sigmaEulerRad[3 * i + axis] = Math.sqrt(sigmaEulerRad[3 * i + axis] ** 2 + turnRad ** 2 / 2);
-      }
-    }
+    widenByTurn(rows, i, before, sigmaS, spanS);
+    widenByTurn(rows, i, after, sigmaS, spanS);
+  }
+}
+
+function widenByTurn(rows: FullTrajectory, row: number, other: number, sigmaS: number, spanS: number): void {
+  const { timeS, eulerRad, sigmaEulerRad: sigmas } = rows;
+  const apartS = Math.abs(timeS[other] - timeS[row]);
+  if (apartS > spanS + PAUSE_S) return;
+  const share = sigmaS / Math.max(spanS, apartS);
+  for (let axis = 0, at = 3 * row; axis < 3; axis++, at++) {
+    const turnRad = share * wrapAngle(eulerRad[3 * other + axis] - eulerRad[at]);
+    sigmas[at] = Math.sqrt(sigmas[at] * sigmas[at] + (turnRad * turnRad) / 2);
   }
 }

@@ -39,6 +39,7 @@ export interface Wanted {
 export class Recorder implements Observer {
   private readonly steps = new Rows(WIDTH);
   readonly slow: SlowStates;
+  private readonly wanted: Wanted;
   private readonly variances: number;
   /** For each step that is not yet smoothed: its page of the tape, and the count of slow rows up to it. */
   private pending: { page: number; slowRows: number; variance: number }[] = [];
@@ -47,10 +48,11 @@ export class Recorder implements Observer {
 
   constructor(
     private readonly pass: Pass,
-    private readonly wanted: Wanted,
+    { point, frame, whole = false, takes }: Wanted,
   ) {
+    this.wanted = { point, frame, whole, takes };
     this.slow = new SlowStates(pass.filter);
-    this.variances = wanted.whole ? QUANTITIES : 3;
+    this.variances = whole ? QUANTITIES : 3;
   }
 
   /** Without the smoother, the way to a step must not know of its measurements. */

@@ -1,5 +1,5 @@
 /** The states of a pass, with their priors and first values. */
-import { Layout, SENSOR_PARAMETER_COUNT, sensorBlocks } from "@plumbline/ekf";
+import { byBlock, Layout, SENSOR_PARAMETER_COUNT, sensorBlocks } from "@plumbline/ekf";
 import type { Block, NavState } from "@plumbline/ekf";
 import { DEG, vec3At } from "@plumbline/geodesy";
 import { stateSigmas } from "../sensor/states.ts";
@@ -55,11 +55,13 @@ export function layoutOf(tuning: Tuning, start: Start, sourceBlocks: Block[]): L
 export function firstState({ fixes, gyroBias }: Survey, { constants }: Tuning, start: Start): NavState {
   const sensor = new Float64Array(SENSOR_PARAMETER_COUNT);
   sensor.set(gyroBias, GYRO_BIAS);
+  const extra = byBlock<number[]>();
+  for (const [name, { value }] of Object.entries(constants)) extra[name] = [...value];
   return {
     position: positionAt(fixes, start.fix),
     velNedMps: start.velNedMps,
     nedFromBody: start.nedFromBody,
     sensor,
-    extra: Object.fromEntries(Object.entries(constants).map(([name, { value }]) => [name, [...value]])),
+    extra,
   };
 }

@@ -19,8 +19,8 @@ export class Tally {
     if (outcome === "weighted-down") this.downweighted++;
     for (let i = 0; i < innovations.length; i++) {
       this.rows++;
-      this.squares += innovations[i] ** 2;
-      this.normalizedSquares += normalizedInnovations[i] ** 2;
+      this.squares += innovations[i] * innovations[i];
+      this.normalizedSquares += normalizedInnovations[i] * normalizedInnovations[i];
     }
   }
 
