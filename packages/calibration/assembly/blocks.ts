@@ -75,3 +75,9 @@ export function repeatsAnExtreme(xyz: usize, length: i32): i32 {
   }
   return repeats;
 }
+
+/** In place: the scale times each value less its axis's offset. */
+export function rescale(xyz: usize, length: i32, offsets: usize, scale: f64): void {
+  for (let axis = 0; axis < 3; axis++)
+    for (let i = axis; i < length; i += 3) put(xyz, i, scale * (get(xyz, i) - get(offsets, axis)));
+}

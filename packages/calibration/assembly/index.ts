@@ -1,5 +1,5 @@
 // AssemblyScript: the survey's loops over samples and blocks, as ../src/kernels.ts calls them.
-export { cutBlocks, repeatsAnExtreme, smallestStep, sumUp } from "./blocks";
+export { cutBlocks, repeatsAnExtreme, rescale, smallestStep, sumUp } from "./blocks";
 export { carryUp, rawTurns, travelOf, weighTurn } from "./gyro-match";
 export { squaredDifferences, varianceOver, weighUnrest } from "./noise";
 export { quantileAbove } from "./numbers";

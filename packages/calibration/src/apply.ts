@@ -6,19 +6,24 @@ import type { Mag } from "@plumbline/contracts/compass";
 import { SensorModel } from "@plumbline/ekf/sensor-model";
 import { identity, inverse, matAdd, matFromRows } from "@plumbline/geodesy";
 import type { ImuSeries, LoggedImu, Recording, Stream, Triad } from "@plumbline/logs/recording";
+import { Room } from "./kernels.ts";
 import { temperatureOf } from "./temperature.ts";
 import { atReference, temperatureWarnings } from "./thermal.ts";
 import type { Readings } from "./thermal.ts";
 
 type Triads = Pick<LoggedImu, "accel" | "gyro">;
 
+const SCALED_AT_ONCE = 3 * 2048;
+
 /** SI = scale × (count − offset), for a series of x, y, z. */
 export function siFromCounts(counts: Float64Array, { scale, offset }: TriadCounts): Float64Array {
   const si = new Float64Array(counts.length);
-  for (let i = 0; i < si.length; i += 3) {
-    si[i] = scale * (counts[i] - offset[0]);
-    si[i + 1] = scale * (counts[i + 1] - offset[1]);
-    si[i + 2] = scale * (counts[i + 2] - offset[2]);
+  const room = Room.for(3 + SCALED_AT_ONCE);
+  const [offsets, part] = [room.put(offset), room.take(SCALED_AT_ONCE)];
+  for (let first = 0; first < si.length; first += SCALED_AT_ONCE) {
+    const some = counts.subarray(first, first + SCALED_AT_ONCE);
+    room.run.rescale(room.put(some, part), some.length, offsets, scale);
+    si.set(room.view(part, some.length), first);
   }
   return si;
 }

@@ -5,7 +5,7 @@ import { WASM_BASE64 } from "./generated/wasm.ts";
 // prettier-ignore
 type Kernel =
   | "roomStart" | "quantileAbove"
-  | "cutBlocks" | "sumUp" | "smallestStep" | "repeatsAnExtreme"
+  | "cutBlocks" | "sumUp" | "smallestStep" | "repeatsAnExtreme" | "rescale"
   | "varianceAround" | "deviations" | "medianWhere" | "markSteady" | "markCandidates" | "raiseTo" | "runsOf"
   | "squaredDifferences" | "varianceOver" | "weighUnrest"
   | "rawTurns" | "travelOf" | "weighTurn" | "carryUp";

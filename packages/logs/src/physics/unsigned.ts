@@ -12,8 +12,9 @@ const PROBED_VALUES = 3000;
 export function restoreSigns(xyz: Float64Array, fileName: string): Assumption[] {
   const stride = 3 * Math.floor(xyz.length / PROBED_VALUES) + 1;
   const probed = Array.from({ length: Math.floor(xyz.length / stride) }, (_, i) => xyz[i * stride]);
+  if (!probed.some((count) => count > 0.75 * PERIOD)) return [];
   const fromEnds = probed.filter(Number.isFinite).map((count) => Math.min(count, PERIOD - count));
-  if (!(median(fromEnds) < PERIOD / 5) || !probed.some((count) => count > 0.75 * PERIOD)) return [];
+  if (!(median(fromEnds) < PERIOD / 5)) return [];
   if (!isWholeNumbers(xyz) || xyz.some((count) => count < 0 || count >= PERIOD)) return [];
   for (let i = 0; i < xyz.length; i++) if (xyz[i] >= PERIOD / 2) xyz[i] -= PERIOD;
   const message = `${fileName} has signed 16-bit counts that were printed as unsigned. 65536 was taken off those from 32768 up.`;

@@ -8,6 +8,7 @@ const isClock = (packed: number): boolean => packed < 240000 && packed % 100 < 6
 /** Turns such values into seconds of the day, in place. They show by leaping 40 at each new minute, and at no other time. */
 export function unpackClock(values: Float64Array, step: number): boolean {
   const per = [1, 100, 1000].find((one) => {
+    if (Math.abs(values[values.length - 1] - values[0]) < 40 * one) return false;
     if (!(step <= 10 * one) || !values.every((value) => Number.isNaN(value) || isClock(value / one)))
       return false;
     let minutes = 0;

@@ -64,7 +64,7 @@ export function blocksInSi(blocks: TriadBlocks, counts: TriadCounts): TriadBlock
   if (counts === AS_IT_IS) return blocks;
   return {
     mean: siFromCounts(blocks.mean, counts),
-    scatter: blocks.scatter.map((variance) => variance * counts.scale ** 2),
+    scatter: siFromCounts(blocks.scatter, { scale: counts.scale ** 2, offset: AS_IT_IS.offset }),
     step: blocks.step * counts.scale,
   };
 }

@@ -205,7 +205,10 @@ function lacksGravity({ fileUnit }: Triad, readings: Vec3[], { accel }: Blocks):
   const spread = Math.max(...readings.map((reading) => norm(subtract(reading, readings[0]))));
   if (fileUnit !== "counts" && largest < 0.4 * STANDARD_GRAVITY && spread < 0.03 * STANDARD_GRAVITY)
     return true;
-  return fileUnit === "counts" && largest < quantile(accel.mean.map(Math.abs), 0.95) / 3;
+  if (fileUnit !== "counts") return false;
+  const stride = 3 * Math.floor(accel.mean.length / 3000) + 1;
+  const sizes = Array.from({ length: accel.mean.length / stride }, (_, i) => Math.abs(accel.mean[i * stride]));
+  return largest < quantile(sizes, 0.95) / 3;
 }
 
 /** How far gravity moves across the middle half of a span. In a tumble, the calmest spans still turn. */
