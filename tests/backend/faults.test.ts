@@ -4,8 +4,9 @@ import { hasProgram } from "../support/needs.ts";
 
 const plan = { workers: 1, clients: 2, rounds: 1, seed: 1 };
 
+// Side by side, since each spends much of its time waiting for a restart or a lease.
 for (const queue of ["postgres", "redis"] as const)
-  test.runIf(queue === "postgres" || hasProgram("redis-server"))(
+  test.concurrent.runIf(queue === "postgres" || hasProgram("redis-server"))(
     `no fault loses, doubles or brings back a log, a job or an event, with the queue on ${queue}`,
     { timeout: 600_000 },
     async () => {

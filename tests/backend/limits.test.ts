@@ -6,7 +6,7 @@ import { startPostgres, startService, TEST_KEY } from "../support/backend.ts";
 import { calibrationLog } from "../support/logs.ts";
 import { eventually, restClient } from "../support/rest.ts";
 
-const postgres = await startPostgres();
+const postgres = await startPostgres({ migrated: true });
 const database = openPool(postgres.url, 1);
 const api = await startService(["api"], { DATABASE_URL: postgres.url, PLUMBLINE_MAX_QUEUED_JOBS: "10" });
 const backend = restClient(api.url, TEST_KEY);

@@ -8,7 +8,7 @@ import { devicePath, unitLog } from "../support/fleet.ts";
 import { restClient } from "../support/rest.ts";
 
 // The worker starts late, so that a batch can be cancelled while it is surely queued.
-const postgres = await startPostgres();
+const postgres = await startPostgres({ migrated: true });
 const env = { DATABASE_URL: postgres.url, PLUMBLINE_MAX_QUEUED_JOBS: "30" };
 const services = [await startService(["api"], env)];
 afterAll(async () => {

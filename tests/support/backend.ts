@@ -18,17 +18,24 @@ export const newFolder = () => mkdtempSync(join(tmpdir(), "plumbline-test-"));
 export const removeFolder = (folder: string) =>
   rmSync(folder, { recursive: true, force: true, maxRetries: 10 });
 
-/** A new data folder with an empty Postgres cluster, copied from one that is made once: initdb takes seconds. */
-export async function newDataDir() {
+async function migrateAll(databaseUrl: string) {
+  const [{ Store }, { pino }] = await Promise.all([import("@plumbline/store/store"), import("pino")]);
+  await (await Store.open({ databaseUrl }, pino({ level: "silent" }))).close();
+}
+
+/** A new data folder with a Postgres cluster, copied from one that is made once: initdb takes seconds. */
+export async function newDataDir({ migrated = false } = {}) {
   const dataDir = newFolder();
   const { majorVersion } = await findPrograms(dataDir);
   const tag = createHash("sha256")
-    .update(JSON.stringify([userInfo().uid, readMigrations(), majorVersion]))
+    .update(JSON.stringify([userInfo().uid, readMigrations(), majorVersion, migrated]))
     .digest("hex");
   const template = join(ROOT, "node_modules/.cache", `plumbline-cluster-${tag.slice(0, 12)}`);
   if (!existsSync(template)) {
     const folder = newFolder();
-    await (await startEmbeddedPostgres(folder, { durable: false })).stop();
+    const postgres = await startEmbeddedPostgres(folder, { durable: false });
+    if (migrated) await migrateAll(postgres.url);
+    await postgres.stop();
     const draft = `${template}.${process.pid}`;
     cpSync(folder, draft, { recursive: true, filter: (path) => !path.includes("programs-") });
     try {
@@ -42,9 +49,9 @@ export async function newDataDir() {
   return dataDir;
 }
 
-/** An empty Postgres, as an external one would be. */
-export async function startPostgres() {
-  const dataDir = await newDataDir();
+/** A Postgres as an external one would be, by default empty. */
+export async function startPostgres({ migrated = false } = {}) {
+  const dataDir = await newDataDir({ migrated });
   const postgres = await startEmbeddedPostgres(dataDir, { durable: false });
   return { url: postgres.url, dataDir, stop: () => postgres.stop().finally(() => removeFolder(dataDir)) };
 }
@@ -96,7 +103,7 @@ export async function startService(
 
 /** `const backend = await startBackend(); afterAll(backend.stop);` once a file. Run `npm run build` first. */
 export async function startBackend(env: NodeJS.ProcessEnv = {}, logFile?: string) {
-  const dataDir = await newDataDir();
+  const dataDir = await newDataDir({ migrated: true });
   const serve = (port: string) =>
     startService(["serve", "--data-dir", dataDir, "--port", port], env, logFile);
   const service = await serve("0");

@@ -3,44 +3,18 @@
  * so one that was cancelled or taken for dead can change nothing, and a job gets exactly one result.
  */
 import type { JobError } from "@plumbline/contracts/routes/jobs";
-import { SOFTWARE_VERSION } from "@plumbline/contracts/version";
-import { adoptBlob } from "./blobs.ts";
-import type { StagedBlob } from "./blobs.ts";
-import { addCalibration } from "./calibrations.ts";
-import type { NewCalibration } from "./calibrations.ts";
 import { inTransaction } from "./database.ts";
 import type { Database } from "./database.ts";
-import type { StoredDocument } from "./documents.ts";
 import type { Job, Prisma } from "./generated/client.ts";
-import { holdDevices, refreshDevice } from "./history.ts";
 import { cancelJobs, UNFINISHED } from "./jobs.ts";
-import { saveLog } from "./logs.ts";
-import type { NewLog } from "./logs.ts";
+import { storeOutcome } from "./outcomes.ts";
+import type { Outcome } from "./outcomes.ts";
 import type { Pool } from "./pool.ts";
 import { LANES } from "./queue.ts";
 import type { JobQueue, QueueEntry, Ticket } from "./queue.ts";
 import { UNFLUSHED } from "./sql.ts";
-import type { Sql } from "./sql.ts";
 
 export type Attempt = Job;
-
-export interface Findings {
-  format: string;
-  document: StoredDocument;
-  /** The date that an inspection found in its log. */
-  recordedAt?: Date;
-}
-
-export interface Outcome extends Findings {
-  artifacts: Record<string, StagedBlob>;
-  calibrations: NewCalibration[];
-  /** Logs that the job made. Their ids are added to the document, as `logIds`. */
-  logs: NewLog[];
-  /** Its log's, done along the way. */
-  inspection?: Findings & { jobId: string };
-  /** The drive contradicts this calibration of its own device. */
-  mismatch?: { serial: string; calibrationId: string; message: string };
-}
 
 const MAX_ATTEMPTS = 10;
 const FIRST_BACK_OFF_MS = 250;
@@ -53,59 +27,6 @@ const IS_DUE = `job.status IN ('queued', 'running') AND job."leaseUntil" IS NULL
   SELECT FROM jobs part WHERE part."parentId" = job.id AND part.status IN ('queued', 'running'))`;
 
 const heldBy = ({ id, attempts }: Ticket): Prisma.JobWhereInput => ({ id, attempts, status: "running" });
-
-/** Ends the job and stores its result, if it is still in this state. */
-async function storeResult(
-  transaction: Sql,
-  { id, attempts, status }: Pick<Job, "id" | "attempts" | "status">,
-  { format, document, recordedAt }: Findings,
-): Promise<boolean> {
-  const { text, brief, fusionVerdict = null } = document;
-  const count = await transaction.$executeRaw`
-    WITH ended AS (UPDATE jobs SET status = 'succeeded', progress = 1, "leaseUntil" = NULL, "retryAt" = NULL,
-        "startedAt" = coalesce("startedAt", now()), "finishedAt" = now()
-      WHERE id = ${id} AND attempts = ${attempts} AND status = ${status}::"JobStatus" RETURNING id)
-    INSERT INTO results ("jobId", format, "softwareVersion", document, verdict, brief, "fusionVerdict")
-    SELECT id, ${format}, ${SOFTWARE_VERSION}, ${text}, ${brief?.verdict ?? null}::"Verdict",
-      ${brief ? JSON.stringify(brief) : null}, ${fusionVerdict} FROM ended`;
-  if (count === 1 && recordedAt)
-    await transaction.$executeRaw`UPDATE logs SET "recordedAt" = ${recordedAt} WHERE "inspectionJobId" = ${id}`;
-  return count === 1;
-}
-
-/** Gives the jobs that follow from it, or undefined if the job is no longer this attempt's. */
-async function storeOutcome(
-  transaction: Sql,
-  attempt: Attempt,
-  outcome: Outcome,
-): Promise<QueueEntry[] | undefined> {
-  const { id: jobId } = attempt;
-  const { artifacts, calibrations, logs, inspection, mismatch } = outcome;
-  const serials = [
-    ...new Set([...calibrations, ...(mismatch ? [mismatch] : [])].map(({ serial }) => serial)),
-  ];
-  await holdDevices(transaction, [...serials, ...logs.flatMap(({ serial }) => serial ?? [])]);
-  if (!(await storeResult(transaction, attempt, outcome))) return undefined;
-  if (inspection)
-    await storeResult(transaction, { id: inspection.jobId, attempts: 0, status: "queued" }, inspection);
-  for (const [name, blob] of Object.entries(artifacts)) await adoptBlob(transaction, blob, { jobId, name });
-  for (const calibration of calibrations) await addCalibration(transaction, calibration);
-  if (mismatch)
-    await transaction.$executeRaw`
-      UPDATE job_devices SET contradicted = ${mismatch.calibrationId}, contradiction = ${mismatch.message}
-      WHERE serial = ${mismatch.serial} AND "jobId" = ${jobId}`;
-  for (const serial of serials) await refreshDevice(transaction, serial);
-  if (logs.length === 0) return [];
-
-  const saved = [];
-  for (const log of logs) saved.push(await saveLog(transaction, log));
-  const document = JSON.stringify({
-    ...JSON.parse(outcome.document.text),
-    logIds: saved.map(({ log }) => log.id),
-  });
-  await transaction.$executeRaw`UPDATE results SET document = ${document} WHERE "jobId" = ${jobId}`;
-  return saved.flatMap(({ jobs }) => jobs);
-}
 
 export class Attempts {
   private readonly oldestDue = new Map<string, string>();

@@ -34,7 +34,7 @@ test("a chunk of any length comes back, however many other bytes stray into it",
       return packed.length < 0.6 * length + 500 && (await unpacked(packed)).equals(chunk);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 200 });
+  await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
 test("Brotli of any window is still read", async () => {

@@ -4,10 +4,11 @@ import { PlumblineError } from "@plumbline/contracts/errors";
 import type { JobType } from "@plumbline/jobs/job-type";
 import { isJobType, JOB_TYPES } from "@plumbline/jobs/table";
 import type { JobTypeName } from "@plumbline/jobs/table";
-import type { Attempt, Findings, Outcome } from "@plumbline/store/attempts";
+import type { Attempt } from "@plumbline/store/attempts";
 import { parseOptions } from "@plumbline/store/database";
 import { logsOf } from "@plumbline/store/jobs";
 import type { LogWithContent } from "@plumbline/store/logs";
+import type { Findings, Outcome } from "@plumbline/store/outcomes";
 import type { Store } from "@plumbline/store/store";
 import type { Task, TaskLog, TaskOutput } from "./runner/protocol.ts";
 
