@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { correctImu, correctMag } from "@plumbline/calibration/apply";
+import { correctedImu, correctMag } from "@plumbline/calibration/apply";
 import { exportCalibration } from "@plumbline/exports/export";
 import { vec3At } from "@plumbline/geodesy";
 import { recordingFromSamples } from "@plumbline/logs/imu";
@@ -132,7 +132,10 @@ describe.runIf(hasProgram("cc"))("the C header", () => {
     const timeS = Float64Array.from({ length: 2001 }, (_, i) => i / 10);
     const steady = (xyz) => Float64Array.from({ length: 3 * timeS.length }, (_, i) => xyz[i % 3]);
     const { imu } = recordingFromSamples(timeS, steady(SI_SAMPLE.accel), steady(SI_SAMPLE.gyro));
-    const { accel, gyro } = correctImu({ ...imu, temperatureC: timeS.map((atS) => 20 + 0.1 * atS) }, whole);
+    const { accel, gyro } = correctedImu(
+      { ...imu, temperatureC: timeS.map((atS) => 20 + 0.1 * atS) },
+      whole,
+    ).imu;
     expectSame(rows.at(-1), { accel: vec3At(accel.xyz, 1000), gyro: vec3At(gyro.xyz, 1000) }, 4);
     const { values } = correctMag(
       { timeS: null, values: Float64Array.of(31, -12, 55), siPerFileUnit: null },

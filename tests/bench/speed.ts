@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { byHand } from "@plumbline/simulation/routines";
 import { newFolder, startBackend } from "../support/backend.ts";
 import { hasRealData, realData } from "../support/needs.ts";
+import { evidenceGrowth } from "./speed/evidence.ts";
 import { command, inTurns, peer, runCommand, timed, warm } from "./speed/measure.ts";
 
 const MOST_GROWTH = 11;
@@ -94,6 +95,7 @@ async function growth() {
     [`Reading a table of ${(statSync(sizes[0].drive[0]).size / 1e6).toFixed(1)} MB, warm`]: ({ drive }) =>
       warm("reading", [drive[0]]),
     "Calibrating 36 poses, warm": ({ poses }) => warm("calibration", [poses]),
+    ...evidenceGrowth(folder),
     "Fusing ten minutes forward with GNSS alone, warm": ({ drive }) => warm("forward", drive),
     "Fusing ten minutes with all aids and the smoother, warm": ({ drive }) => warm("smoothed", drive),
     "50 Monte-Carlo runs, whole process": ({ times }) =>

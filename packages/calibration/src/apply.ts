@@ -83,9 +83,6 @@ export function correctedImu<Imu extends LoggedImu | ImuSeries>(
   };
 }
 
-export const correctImu = (imu: ImuSeries, calibration: CalibrationInput): ImuSeries =>
-  correctedImu(imu, calibration).imu;
-
 function inverted(
   { accelMps2: accel, gyroRadps: gyro }: Readings,
   model: SensorModel,

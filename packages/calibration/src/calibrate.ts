@@ -75,10 +75,11 @@ export function draftOf(
   const hasMag = sources.some(({ recording }) => recording.streams?.mag);
   const compass =
     hasMag && !draft.rejection ? calibrateCompass([...fresh.values()], documentOf(draft), options) : null;
-  if (!inertial && !compass) throw refusalOf(sources[0]);
-  if (!inertial && !compass?.mag && !sources[0].recording.imu)
-    return { draft: { ...draft, rejection: NO_ELLIPSOID }, sources };
-  if (!inertial && !compass?.mag) throw refusalOf(sources[0]);
+  if (!inertial && !compass?.mag) {
+    if (compass && !sources[0].recording.imu)
+      return { draft: { ...draft, rejection: NO_ELLIPSOID }, sources };
+    throw refusalOf(sources[0]);
+  }
   const wasTurned = missingFaces(draft.poseFits ?? []).length <= 3;
   draft.warnings!.push(
     ...unused(sources),

@@ -11,8 +11,8 @@ import type { Evidence, Report } from "./evidence/evidence.ts";
 import type { Gathered } from "./evidence/gather.ts";
 import type { Task } from "./evidence/poses/task.ts";
 import { turnedEvidence } from "./evidence/poses/turned.ts";
+import { extremesOf } from "./numbers.ts";
 import { priorOf, withVariances } from "./prior.ts";
-import { extremesOf } from "./temperature.ts";
 import type { TemperatureTrack } from "./temperature.ts";
 import { missingFaces, whatToAdd, widenedWarnings } from "./verdict/advice.ts";
 import type { Draft } from "./verdict/document.ts";
@@ -117,7 +117,7 @@ export function combine(
 }
 
 /** One log of poses and turns at a steady temperature, whose own fit is the whole estimate. */
-export function draftAlone(task: Task, fitted: Fitted | null, track: TemperatureTrack | null): Draft {
+function draftAlone(task: Task, fitted: Fitted | null, track: TemperatureTrack | null): Draft {
   const report = reportOfPoses(task, fitted);
   const draft: Draft = {
     ...report,

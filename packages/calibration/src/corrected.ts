@@ -1,12 +1,12 @@
 import type { ApplyOptions, CalibrationInput } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
 import { PlumblineError } from "@plumbline/contracts/errors";
-import { clamp, lowerBound } from "@plumbline/geodesy";
 import { requireImu } from "@plumbline/logs/imu";
 import type { ImuSeries, LoggedImu, Recording, Stream } from "@plumbline/logs/recording";
 import { imuTable } from "@plumbline/logs/write";
 import { correctedImu, correctMag, freshRows, uncorrectedImu } from "./apply.ts";
 import { restoreClipped } from "./evidence/poses/rails.ts";
+import { rowsAround } from "./numbers.ts";
 
 /** The triads that a log has, in SI and in the calibrated frame. `mag` is there if the calibration has one too. */
 export interface Corrected extends Pick<LoggedImu, "samples" | "timeS" | "accel" | "gyro"> {
@@ -104,9 +104,7 @@ function at(stream: Stream, wantedS: Float64Array): Float64Array {
   const timeS = rows.map((row) => stream.timeS![row]);
   const xyz = new Float64Array(3 * wantedS.length);
   wantedS.forEach((atS, i) => {
-    const after = Math.min(lowerBound(timeS, atS), timeS.length - 1);
-    const before = Math.max(0, after - 1);
-    const share = after > before ? clamp((atS - timeS[before]) / (timeS[after] - timeS[before]), 0, 1) : 0;
+    const { before, after, share } = rowsAround(timeS, atS);
     for (let k = 0; k < 3; k++)
       xyz[3 * i + k] = (1 - share) * values[3 * rows[before] + k] + share * values[3 * rows[after] + k];
   });

@@ -1,10 +1,12 @@
 import { CalibrationInput } from "@plumbline/contracts/calibration";
 import { PlumblineError } from "@plumbline/contracts/errors";
-import { PARAMETERS } from "@plumbline/contracts/parameters";
+import { flattenParameters, PARAMETERS } from "@plumbline/contracts/parameters";
 import type { Thermal } from "@plumbline/contracts/thermal";
 import { determinant, identity, matAdd, matFromRows } from "@plumbline/geodesy";
 import { Errors } from "typebox/schema";
 
+/** Larger numbers would overflow the corrected samples. */
+const LARGEST = 1e12;
 const NEEDS: Partial<Record<string, string>> = {
   thermal: '"referenceC", "rangeC" and "terms" there, or null',
   mag: 'a "bias" and a 3 × 3 "matrix" there, or null',
@@ -29,6 +31,14 @@ export function parseCalibration(document: unknown): CalibrationInput {
   if (accel.matrix.some((row, i) => row.slice(0, i).some((value) => value !== 0)))
     throw bad(
       "accel.matrix must be upper triangular, because it defines the calibrated frame. Set the entries below its diagonal to 0.",
+    );
+  const curve = thermal
+    ? [thermal.referenceC, ...thermal.rangeC, ...thermal.terms.flatMap(({ value }) => value)]
+    : [];
+  const iron = mag ? [...mag.bias, ...mag.matrix.flat()] : [];
+  if (![...flattenParameters(calibration), ...curve, ...iron].every((value) => Math.abs(value) < LARGEST))
+    throw bad(
+      `it holds a number beyond ${LARGEST.toExponential()}, which no sensor has. Give the file as calibrate wrote it.`,
     );
   for (const [name, { matrix }] of Object.entries({ accel, gyro, ...(mag && { mag }) }))
     if (!(Math.abs(determinant(matAdd(identity(), matFromRows(matrix)))) > 1e-12))

@@ -3,7 +3,7 @@ import { simulateCalibration } from "@plumbline/simulation/calibration";
 import { Random } from "@plumbline/simulation/random";
 import { byHand } from "@plumbline/simulation/routines";
 import { describe, expect, test } from "vitest";
-import { correctImu } from "./apply.ts";
+import { correctedImu } from "./apply.ts";
 import { calibrate } from "./calibrate.ts";
 import { correctedLog } from "./corrected.ts";
 import { altered, byHandLog, errorsInSigma, PLACE, warningCodes } from "./testing/logs.ts";
@@ -57,7 +57,7 @@ describe("logs that need no tuning", () => {
       Object.assign(triad, { fileUnit: "counts", siPerFileUnit: null });
     const calibration = calibrate(log, PLACE);
     expect(calibration.verdict).toBe("good");
-    const [found, wanted] = [correctImu(log.imu, calibration), correctImu(recording.imu, truth)];
+    const [found, wanted] = [correctedImu(log.imu, calibration).imu, correctedImu(recording.imu, truth).imu];
     expect(rms(found.accel.xyz.map((value, i) => value - wanted.accel.xyz[i]))).toBeLessThan(
       0.003 + 0.3 / perMps2,
     );

@@ -1,7 +1,8 @@
 /** A log's temperature, smoothed, with its rate of warming. Fitting and correcting both read it from here. */
 import type { Condition } from "@plumbline/contracts/thermal-curve";
-import { clamp, lowerBound, median, robustSigma } from "@plumbline/geodesy";
+import { lowerBound, median, robustSigma } from "@plumbline/geodesy";
 import type { Recording } from "@plumbline/logs/recording";
+import { rowsAround } from "./numbers.ts";
 
 const KNOT_S = 1;
 /** Beyond these a reading is a glitch, or raw counts. */
@@ -110,15 +111,7 @@ function smoothed(timeS: Float64Array, values: Float64Array, stepC: number): Tem
 }
 
 export function conditionAt({ timeS, temperatureC, warmingCps }: TemperatureTrack, atS: number): Condition {
-  const after = Math.min(lowerBound(timeS, atS), timeS.length - 1);
-  const before = Math.max(0, after - 1);
-  const share = after > before ? clamp((atS - timeS[before]) / (timeS[after] - timeS[before]), 0, 1) : 0;
+  const { before, after, share } = rowsAround(timeS, atS);
   const between = (values: Float64Array): number => values[before] + share * (values[after] - values[before]);
   return { temperatureC: between(temperatureC), warmingCps: between(warmingCps) };
-}
-
-export function extremesOf(values: Iterable<number>): [number, number] {
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
-  return [low, high];
 }

@@ -9,7 +9,7 @@ import type { ThermalGroup } from "@plumbline/contracts/thermal-curve";
 import { SensorModel } from "@plumbline/ekf/sensor-model";
 import { clamp, mean } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
-import { extremesOf } from "./temperature.ts";
+import { extremesOf } from "./numbers.ts";
 import type { TemperatureTrack } from "./temperature.ts";
 
 /** This little beyond the range is within a thermometer's own error. */

@@ -1,7 +1,7 @@
 /** Finds a port's baud rate: at a wrong one, text arrives as noise. */
 
 /** The commonest first. */
-export const BAUD_RATES = [
+const BAUD_RATES = [
   115200, 921600, 9600, 57600, 230400, 460800, 38400, 250000, 500000, 1000000, 2000000, 19200,
 ];
 

@@ -118,8 +118,9 @@ describe("an IMU's columns", () => {
       Math.sin(i) * Math.sin(7 * i),
       Math.cos(i),
     ]);
-    const { imu } = await read(csv(poses, ""));
-    expect([imu.accel.fileUnit, imu.gyro]).toEqual(["g", null]);
+    const recording = await read(csv(poses, ""));
+    expect([recording.imu.accel.fileUnit, recording.imu.gyro]).toEqual(["g", null]);
+    expect(inspect(recording).calibration.ready).toBe(true);
   });
 
   test("may be a compass's, by the file's name or else with a warning", async () => {

@@ -44,14 +44,18 @@ function distinctPoses(xyz: Float64Array, stepS: number): number {
   return poses.length;
 }
 
-/** Besides a whole IMU in poses: a compass that was turned, a sweep of temperature, or an accelerometer alone in poses. */
+/** Besides a whole IMU in poses: a compass that was turned, a sweep of temperature, or an accelerometer alone, in poses or a list of them. */
 function hasOtherEvidence({ imu, gnss, streams, warnings }: Recording, gravityMps2: number | null): boolean {
   if (warnings.some(({ code }) => code === "ambiguous-unit")) return false;
   if (streams?.mag && !gnss && wasTurned(streams.mag.values)) return true;
   if (!imu?.accel || !readsGravity(gravityMps2 ?? 0)) return false;
   const [coldest, warmest] = [0.02, 0.98].map((share) => quantile(imu.temperatureC ?? [], share));
   if (!gnss && warmest - coldest >= LEAST_SWEEP_C) return true;
-  return !imu.gyro && distinctPoses(imu.accel.xyz, imu.timeS ? typicalStep(imu.timeS) : NaN) >= LEAST_POSES;
+  const { xyz } = imu.accel;
+  return (
+    !imu.gyro &&
+    (wasTurned(xyz) || distinctPoses(xyz, imu.timeS ? typicalStep(imu.timeS) : NaN) >= LEAST_POSES)
+  );
 }
 
 function imuFaults(recording: Recording, gravityMps2: number | null): [ImuSeries | null, string[]] {

@@ -13,7 +13,7 @@ export const DEFAULTS = {
 } as const;
 
 /** Ten hours at 200 Hz fit, in about 600 MB. */
-export const MAX_SAMPLES = 10_000_000;
+const MAX_SAMPLES = 10_000_000;
 
 export const impossible = (message: string, option?: string): PlumblineError =>
   new PlumblineError("impossible-scenario", message, { option });

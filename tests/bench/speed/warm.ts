@@ -1,11 +1,11 @@
 // One measurement in a process of its own, so that the peak memory is its own. speed.ts bundles and starts it.
 import { readFileSync } from "node:fs";
-import { calibrate } from "@plumbline/calibration/calibrate";
 import { fuse } from "@plumbline/fusion/fuse";
 import { prepare } from "@plumbline/fusion/prepare";
 import { couple } from "@plumbline/fusion/raw/coupling";
 import { solve } from "@plumbline/fusion/solve";
 import { median } from "@plumbline/geodesy";
+import { calibrateRecordings } from "@plumbline/intake/calibrate";
 import { readRecording } from "@plumbline/logs/read";
 
 const FORWARD = { aids: ["gnss"], forwardOnly: true };
@@ -15,7 +15,7 @@ const REPEATS = 5;
 /** Each gives the work to repeat; what comes before it is not timed. */
 const WORK = {
   reading: (_, files) => () => readRecording(files),
-  calibration: (recording) => () => calibrate(recording),
+  calibration: (recording) => () => calibrateRecordings([recording], { calibration }),
   filter(recording) {
     const prepared = prepare(recording, FORWARD, undefined, () => {});
     return () => solve(prepared, couple(recording, FORWARD).sourceFor(prepared, []), FORWARD, () => {});
@@ -25,6 +25,9 @@ const WORK = {
 };
 
 const [kind, ...paths] = process.argv.slice(2);
+const calibration = paths.at(-1).endsWith(".json")
+  ? JSON.parse(readFileSync(paths.pop(), "utf8"))
+  : undefined;
 const files = paths.map((path) => ({
   name: path,
   bytes: readFileSync(path),

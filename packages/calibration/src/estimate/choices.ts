@@ -8,8 +8,9 @@ import { PARAMETERS } from "@plumbline/contracts/parameters";
 import type { Condition, TermName, ThermalRange } from "@plumbline/contracts/thermal-curve";
 import { mean, rms } from "@plumbline/geodesy";
 import type { Evidence } from "../evidence/evidence.ts";
+import { dotted } from "../numbers.ts";
 import { Information } from "./information.ts";
-import { dotted, placesOf, TERMS } from "./model.ts";
+import { placesOf, TERMS } from "./model.ts";
 
 /** Single parts are ten times worse than their kind, and ten times better. */
 const FACTORS = [0.1, 0.3, 1, 3, 10, 30, 100];

@@ -49,9 +49,3 @@ export function thermalSlopes(
         slopes[BASE + 3 * k + axis] = factor * slopes[GROUP_START[TERMS[k].group] + axis];
     });
 }
-
-export function dotted(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let sum = 0;
-  for (let i = Math.min(a.length, b.length) - 1; i >= 0; i--) sum += a[i] * b[i];
-  return sum;
-}

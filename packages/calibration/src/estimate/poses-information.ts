@@ -4,10 +4,11 @@
  */
 import type { Condition } from "@plumbline/contracts/thermal-curve";
 import type { Layout, Row } from "@plumbline/ekf";
+import { dotted } from "../numbers.ts";
 import { earthRateSigmas } from "./carrier.ts";
 import { Information } from "./information.ts";
 import type { Problem, Turn } from "./linearize.ts";
-import { dotted, thermalSlopes } from "./model.ts";
+import { thermalSlopes } from "./model.ts";
 import type { Model } from "./model.ts";
 import { poseVariances, turnVariances, UNKNOWN_TILT_RAD } from "./solve.ts";
 import type { Levels } from "./solve.ts";

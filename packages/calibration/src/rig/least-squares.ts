@@ -3,6 +3,7 @@
  * Each group's are eliminated by themselves (a Schur complement), so the cost grows in proportion to the groups.
  */
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { symmetric } from "../numbers.ts";
 
 /** One equation of unit variance. Indices count the group's own unknowns first, then the shared ones. */
 export interface Equation {
@@ -16,8 +17,6 @@ export interface GroupAnswer {
   /** What each equation has left after the step. */
   residuals: number[];
 }
-
-const symmetric = (matrix: Matrix): Matrix => matrix.add(matrix.transpose()).div(2);
 
 export function solveGroups(
   groups: Equation[][],

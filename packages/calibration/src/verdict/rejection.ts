@@ -2,6 +2,7 @@
 import type { Calibration } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
 import { DEG, matScale, mean, MILLI_G, STANDARD_GRAVITY } from "@plumbline/geodesy";
+import { axisNames } from "../axes.ts";
 import type { Fitted } from "../estimate/estimator.ts";
 import { commonGyroGain, MOST_COMMON_GYRO_SCALE_ERROR } from "../estimate/priors.ts";
 import { axesAgree } from "../evidence/poses/gyro-match.ts";
@@ -43,9 +44,7 @@ export function rejectionBeforeFit(survey: Survey): Warning | null {
         "The gyro does not follow the turns that the accelerometer shows. Check that both come from one recording, that each gyro axis works, and that --columns names the right columns.",
     };
   if (!axesAgree(gyroMatch)) {
-    const order = gyroMatch.axes
-      .map(({ source, sign }) => `${sign < 0 ? "-" : ""}${"xyz"[source]}`)
-      .join(", ");
+    const order = axisNames(gyroMatch.axes).join(", ");
     const swapped = gyroMatch.axes.some(({ source }, axis) => source !== axis);
     return {
       code: swapped ? "swapped-axes" : "mirrored-axis",

@@ -5,8 +5,8 @@ import { GROUP_START } from "@plumbline/contracts/thermal-curve";
 import { SensorModel } from "@plumbline/ekf";
 import { DEG_PER_HOUR, dot, EARTH_RATE_RADPS, mean, norm, rms } from "@plumbline/geodesy";
 import type { Fitted } from "../estimate/estimator.ts";
-import { dotted } from "../estimate/model.ts";
 import type { Task } from "../evidence/poses/task.ts";
+import { dotted } from "../numbers.ts";
 import { unmodelledSigmas } from "../thermal.ts";
 
 const LEAST_POSES = 10;

@@ -2,7 +2,7 @@ import { nestParameters, PARAMETERS } from "@plumbline/contracts/parameters";
 import { vec3At } from "@plumbline/geodesy";
 import { recordingFromSamples, requireImu } from "@plumbline/logs/imu";
 import { expect } from "vitest";
-import { correctImu } from "@plumbline/calibration/apply";
+import { correctedImu } from "@plumbline/calibration/apply";
 
 const SIZES = {
   accelBias: 0.5,
@@ -64,7 +64,7 @@ export function applied(calibration, { accel, gyro }, temperatureC?: number) {
   if (calibration.counts)
     for (const triad of [imu.accel, imu.gyro])
       Object.assign(triad, { fileUnit: "counts", siPerFileUnit: null });
-  const corrected = correctImu(imu, calibration);
+  const corrected = correctedImu(imu, calibration).imu;
   return { accel: vec3At(corrected.accel.xyz, 0), gyro: vec3At(corrected.gyro.xyz, 0) };
 }
 

@@ -1,28 +1,15 @@
 /** Finds how the compass's chip lies in the calibrated frame: swapped, mirrored or at any angle, and how late it answers. */
 import { DEG, determinant, mat3, matRows, matScale, mean, median, norm, subtract } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
+import { ALL_AXES, axisNames } from "../../axes.ts";
 import { fitCompass } from "./fit.ts";
 import type { Belief, CompassFit } from "./fit.ts";
 import { AT, residualsOf } from "./residuals.ts";
 import type { Observed } from "./residuals.ts";
 
-const ORDERS = [
-  [0, 1, 2],
-  [1, 0, 2],
-  [0, 2, 1],
-  [2, 1, 0],
-  [1, 2, 0],
-  [2, 0, 1],
-];
 /** The 24 that are rotations, the plain one first. Their opposites fit alike. */
-const AXES: Mat3[] = ORDERS.flatMap((order) =>
-  [0, 1, 2, 3, 4, 5, 6, 7].map((signs) =>
-    mat3(
-      order.flatMap((source, row) =>
-        [0, 1, 2].map((column) => (column !== source ? 0 : signs & (1 << row) ? -1 : 1)),
-      ),
-    ),
-  ),
+const AXES: Mat3[] = ALL_AXES.map((axes) =>
+  mat3(axes.flatMap(({ source, sign }) => [0, 0, 0].with(source, sign))),
 ).filter((axes) => determinant(axes) > 0);
 /** The IMU's own, and those of the compass in an MPU-9150 or MPU-9250. Their opposites are rare. */
 const TRUSTED = ["x,y,z", "y,x,-z"];
@@ -92,9 +79,9 @@ export function withSign<Fit extends CompassFit>(
 
 /** The chip's axes that lie nearest to the calibrated x, y and z. */
 export const axesText = (correction: Mat3): string =>
-  matRows(correction)
-    .map((row) => {
+  axisNames(
+    matRows(correction).map((row) => {
       const source = row.map(Math.abs).indexOf(Math.max(...row.map(Math.abs)));
-      return `${row[source] < 0 ? "-" : ""}${"xyz"[source]}`;
-    })
-    .join();
+      return { source, sign: row[source] };
+    }),
+  ).join();

@@ -34,7 +34,7 @@ import { AT, UNKNOWNS } from "./residuals.ts";
 import type { Observed } from "./residuals.ts";
 
 /** The Earth's field is about this, and nowhere half or twice as much. */
-export const USUAL_FIELD_UT = 50;
+const USUAL_FIELD_UT = 50;
 /** Readings that stay within this, or within so many times their noise, were not turned. */
 const UNTURNED = { ut: 4, noises: 6 };
 const LEAST_POINTS = 6;

@@ -2,7 +2,7 @@
 import { addScaled, mean, median } from "@plumbline/geodesy";
 import type { Mat3, Vec3 } from "@plumbline/geodesy";
 import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
-import { dotted } from "../../estimate/model.ts";
+import { dotted, MEDIAN_SQUARE, symmetric } from "../../numbers.ts";
 import { longRunVariance } from "../rests/scatter.ts";
 import { residualsOf } from "./residuals.ts";
 import type { Observed } from "./residuals.ts";
@@ -17,7 +17,6 @@ const USUAL_LEVEL = 0.01;
 const ABOVE_NOISE = 6;
 const LONGEST_STEP = 0.3;
 const SETTLED_STEP = 1e-4;
-const MEDIAN_SQUARE = 0.455;
 
 export interface Belief {
   means: Float64Array;
@@ -105,8 +104,6 @@ export function fitCompass(
     return { x, axes, spreads, misfit, used: points.map((_, k) => weights[k] > 0) };
   }
 }
-
-const symmetric = (matrix: Matrix): Matrix => Matrix.add(matrix, matrix.transpose()).div(2);
 
 /** Takes from normal equations the directions in which they hold no more than noise would. */
 function aboveNoise(normal: Matrix, faked: Matrix): Matrix {

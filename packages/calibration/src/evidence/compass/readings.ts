@@ -16,6 +16,7 @@ import {
   add,
 } from "@plumbline/geodesy";
 import type { Mat3, Vec3 } from "@plumbline/geodesy";
+import { rowsAround } from "../../numbers.ts";
 import { meanOver } from "../poses/blocks.ts";
 import type { Span } from "../poses/blocks.ts";
 
@@ -132,9 +133,8 @@ export function turnsOf({ timeS, xyz, imu }: Field, noise: number, lagS: number)
   if (!timeS || !imu?.timeS || !imu.rate) return [];
   const { timeS: clock, rate } = imu;
   const rateAt = (atS: number): Vec3 => {
-    const after = Math.max(1, lowerBound(clock, atS));
-    const share = (atS - clock[after - 1]) / (clock[after] - clock[after - 1]);
-    return add(scale(vec3At(rate, after - 1), 1 - share), scale(vec3At(rate, after), share));
+    const { before, after, share } = rowsAround(clock, atS);
+    return add(scale(vec3At(rate, before), 1 - share), scale(vec3At(rate, after), share));
   };
   const pairs: [number, number][] = [];
   for (let i = 0; i < timeS.length;) {

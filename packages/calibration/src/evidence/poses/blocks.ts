@@ -1,5 +1,5 @@
 /** A log summed up in short blocks, so that every later search is cheap and alike at any sample rate. */
-import { median } from "@plumbline/geodesy";
+import { clamp, median } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import { Room } from "../../kernels.ts";
 
@@ -46,7 +46,7 @@ export function cutIntoBlocks(
   blockS = BLOCK_S,
 ): Blocks {
   const intervalS = usualIntervalS(timeS);
-  const size = Math.max(1, Math.round(blockS / intervalS));
+  const size = clamp(Math.round(blockS / intervalS), 1, timeS.length + 1);
   const gapS = Math.max(GAP_S, GAP_INTERVALS * intervalS);
   const most = Math.floor(timeS.length / size) + 1;
   const room = Room.for(accel.length + 7 * most);

@@ -1,6 +1,8 @@
 /** The gyro's rough scale and the order of its axes, from how gravity turns: du/dt = u × ω. Needs no start. */
 import { dot, median, norm, subtract, unit } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
+import { ALL_AXES } from "../../axes.ts";
+import type { Axes } from "../../axes.ts";
 import { Room } from "../../kernels.ts";
 import { meanOver } from "./blocks.ts";
 import type { Blocks, Span } from "./blocks.ts";
@@ -11,18 +13,10 @@ const CLEARLY_BETTER = 0.4;
 const LEAST_TILT_RAD = 0.2;
 /** Times the usual turn. A spin off its axis fakes a tilt all the way, so a longer turn counts for no more than this. */
 const LONG_TURN = 3;
-const ORDERS = [
-  [0, 1, 2],
-  [0, 2, 1],
-  [1, 0, 2],
-  [1, 2, 0],
-  [2, 0, 1],
-  [2, 1, 0],
-];
 
 export interface GyroMatch {
   /** The true rate about each of the accelerometer's axes is `factor × sign × reading[source]`. */
-  axes: { source: number; sign: number }[];
+  axes: Axes;
   factor: number;
   /** The share of the tilting from pose to pose that this leaves unexplained. */
   misfit: number;
@@ -101,21 +95,18 @@ interface Candidate extends Omit<GyroMatch, "misfit"> {
 /** The best factor for each of the 48 orders and signs of the axes, starting with the plain one. */
 function linearMatches(normal: Float64Array): Candidate[] {
   const [pull, total] = [normal.subarray(81), normal[90]];
-  return ORDERS.flatMap((order) =>
-    [0, 1, 2, 3, 4, 5, 6, 7].map((signs) => {
-      const axes = order.map((source, axis) => ({ source, sign: signs & (1 << axis) ? -1 : 1 }));
-      const entries = axes.map(({ source, sign }, axis) => ({ entry: 3 * axis + source, sign }));
-      let along = 0;
-      let size = 0;
-      for (const { entry, sign } of entries) {
-        along += sign * pull[entry];
-        for (const other of entries) size += sign * other.sign * normal[9 * entry + other.entry];
-      }
-      const factor = along > 0 && size > 0 ? along / size : 0;
-      const changes = axes.filter(({ source, sign }, axis) => source !== axis || sign < 0).length;
-      return { axes, factor, score: (factor * along) / total - CHANGE_PENALTY * changes };
-    }),
-  );
+  return ALL_AXES.map((axes) => {
+    const entries = axes.map(({ source, sign }, axis) => ({ entry: 3 * axis + source, sign }));
+    let along = 0;
+    let size = 0;
+    for (const { entry, sign } of entries) {
+      along += sign * pull[entry];
+      for (const other of entries) size += sign * other.sign * normal[9 * entry + other.entry];
+    }
+    const factor = along > 0 && size > 0 ? along / size : 0;
+    const changes = axes.filter(({ source, sign }, axis) => source !== axis || sign < 0).length;
+    return { axes, factor, score: (factor * along) / total - CHANGE_PENALTY * changes };
+  });
 }
 
 /** Carries gravity from pose to pose, where no hand disturbs it, and corrects the factor by what is left. */

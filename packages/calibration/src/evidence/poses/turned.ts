@@ -29,7 +29,7 @@ export function fitAlone(
 }
 
 /** The survey as if the sensor had stayed at the model's reference temperature. */
-export function surveyAt(survey: Survey, track: TemperatureTrack | null, model: Model): Survey {
+function surveyAt(survey: Survey, track: TemperatureTrack | null, model: Model): Survey {
   const thermal = thermalOf(model);
   return track && thermal?.terms.length
     ? survey.on(atReference(survey.samples, track, thermal, model.values))

@@ -1,8 +1,7 @@
 /** Tells the knocks in a sweep from its drift, by what a free curve leaves. */
 import { clamp, dot, mean, median, rms, robustSigma, unit } from "@plumbline/geodesy";
 import { Information } from "../../estimate/information.ts";
-import { dotted } from "../../estimate/model.ts";
-import { extremesOf } from "../../temperature.ts";
+import { dotted, extremesOf } from "../../numbers.ts";
 import { acrossOf } from "./equations.ts";
 import type { Reading } from "./equations.ts";
 

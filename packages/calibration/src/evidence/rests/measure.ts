@@ -2,15 +2,13 @@
 import { flattenParameters } from "@plumbline/contracts/parameters";
 import { diagonal, matRows, median } from "@plumbline/geodesy";
 import type { Numbers } from "@plumbline/geodesy";
+import { MEDIAN_SQUARE } from "../../numbers.ts";
 import type { Place } from "../../place.ts";
 import type { TemperatureTrack } from "../../temperature.ts";
 import type { Report } from "../evidence.ts";
 import { meanOver } from "../poses/blocks.ts";
 import type { Span } from "../poses/blocks.ts";
 import type { Calm, Still } from "./find.ts";
-
-/** The median of a normal deviate's square. */
-const MEDIAN_SQUARE = 0.455;
 
 /** A log whose turns are of no use, in SI. */
 export interface StillLog {

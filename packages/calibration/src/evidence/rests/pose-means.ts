@@ -2,13 +2,12 @@
 import { angleBetween, mean, median, norm, rms, scale, subtract, unit } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import { conditionAt } from "../../temperature.ts";
-import { meanOver } from "../poses/blocks.ts";
+import { meanOver, smallestStep } from "../poses/blocks.ts";
 import type { Span } from "../poses/blocks.ts";
 import { roundingVariances } from "../poses/rounding.ts";
 import type { Rounding } from "../poses/rounding.ts";
 import { fitSphere } from "../poses/sphere.ts";
 import type { Sphere } from "../poses/sphere.ts";
-import { smallestStep } from "../poses/blocks.ts";
 import { NARROW_RAD } from "../poses/survey.ts";
 import type { Rest } from "./equations.ts";
 import { rowsIn } from "./find.ts";

@@ -1,5 +1,6 @@
 /** How far residuals scatter, for evidence whose noise no model gives. */
 import { mean, median } from "@plumbline/geodesy";
+import { MEDIAN_SQUARE } from "../../numbers.ts";
 
 const BATCHES = 24;
 const OUTLYING = 6;
@@ -35,7 +36,7 @@ export function levelOf(
   const count = errors.length;
   const typical =
     count > fitted + 2
-      ? (2.2 * median(errors.map((error) => error * error)) * count) / (count - fitted)
+      ? (median(errors.map((error) => error * error)) * count) / (MEDIAN_SQUARE * (count - fitted))
       : Infinity;
   const outlying = errors.map(
     (error, i) => error * error > OUTLYING ** 2 * Math.max(typical, own[i] + usual ** 2),

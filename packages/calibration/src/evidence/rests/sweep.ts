@@ -1,13 +1,14 @@
 /** A sensor that lies still while its temperature changes. It may be logged slowly, in bursts, and be knocked. */
 import { angleBetween, DEG, mean, median, MILLI_G, norm, scale, subtract, vec3At } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
-import { conditionAt, extremesOf } from "../../temperature.ts";
+import { extremesOf } from "../../numbers.ts";
+import { conditionAt } from "../../temperature.ts";
 import type { TemperatureTrack } from "../../temperature.ts";
 import { fitOf } from "../../verdict/fit.ts";
 import { wrongAccelScale } from "../../verdict/rejection.ts";
 import type { Evidence } from "../evidence.ts";
-import type { Span } from "../poses/blocks.ts";
 import { smallestStep } from "../poses/blocks.ts";
+import type { Span } from "../poses/blocks.ts";
 import { explainer, informationOfRests } from "./equations.ts";
 import { rowsIn } from "./find.ts";
 import type { Calm } from "./find.ts";
