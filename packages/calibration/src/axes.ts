@@ -1,4 +1,6 @@
 /** The ways in which one triad's axes can be another's, swapped and mirrored. */
+import { mat3 } from "@plumbline/geodesy";
+import type { Mat3 } from "@plumbline/geodesy";
 
 /** For x, y and z in turn: the other triad's axis, and its sign. */
 export type Axes = { source: number; sign: number }[];
@@ -12,3 +14,8 @@ export const ALL_AXES: Axes[] = ["012", "021", "102", "120", "201", "210"].flatM
 
 export const axisNames = (axes: Axes): string[] =>
   axes.map(({ source, sign }) => `${sign < 0 ? "-" : ""}${"xyz"[source]}`);
+
+/** The same as matrices, which take the other triad's vectors to this one's. */
+export const AXES_MATRICES: Mat3[] = ALL_AXES.map((axes) =>
+  mat3(axes.flatMap(({ source, sign }) => [0, 0, 0].with(source, sign))),
+);

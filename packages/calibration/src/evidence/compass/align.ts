@@ -1,16 +1,14 @@
 /** Finds how the compass's chip lies in the calibrated frame: swapped, mirrored or at any angle, and how late it answers. */
-import { DEG, determinant, mat3, matRows, matScale, mean, median, norm, subtract } from "@plumbline/geodesy";
+import { DEG, determinant, matRows, matScale, mean, median, norm, subtract } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
-import { ALL_AXES, axisNames } from "../../axes.ts";
+import { AXES_MATRICES, axisNames } from "../../axes.ts";
 import { fitCompass } from "./fit.ts";
 import type { Belief, CompassFit } from "./fit.ts";
 import { AT, residualsOf } from "./residuals.ts";
 import type { Observed } from "./residuals.ts";
 
 /** The 24 that are rotations, the plain one first. Their opposites fit alike. */
-const AXES: Mat3[] = ALL_AXES.map((axes) =>
-  mat3(axes.flatMap(({ source, sign }) => [0, 0, 0].with(source, sign))),
-).filter((axes) => determinant(axes) > 0);
+const AXES = AXES_MATRICES.filter((axes) => determinant(axes) > 0);
 /** The IMU's own, and those of the compass in an MPU-9150 or MPU-9250. Their opposites are rare. */
 const TRUSTED = ["x,y,z", "y,x,-z"];
 /** Other axes than the log's own must leave less than this share. */

@@ -1,4 +1,5 @@
 /** A first fit of the compass to the attitudes of a solution without it: its axes, its hard iron, and the heading. */
+import { AXES_MATRICES } from "@plumbline/calibration/axes";
 import {
   add,
   addScaled,
@@ -33,23 +34,6 @@ const INDEPENDENT = 15;
 /** The log-odds against each set of axes other than the IMU's. */
 const AXES_DOUBT = 7;
 const HEADINGS = 36;
-
-/** Every way to swap and mirror three axes. The first changes nothing. */
-const AXES = [
-  [0, 1, 2],
-  [1, 0, 2],
-  [0, 2, 1],
-  [2, 1, 0],
-  [1, 2, 0],
-  [2, 0, 1],
-].flatMap((order) =>
-  [0, 1, 2, 3, 4, 5, 6, 7].map(
-    (bits) =>
-      order.flatMap((from, row) =>
-        [0, 1, 2].map((column) => (column === from ? (bits & (1 << row) ? -1 : 1) : 0)),
-      ) as Mat3,
-  ),
-);
 
 export interface CompassFit {
   bodyFromCompass: Mat3;
@@ -86,7 +70,7 @@ export function fitCompass(
   const moments = [0, 1, 2].map((axis) =>
     matScale(attitudes.map((attitude, k) => matScale(attitude, readings[k][axis])).reduce(matAdd), 1 / count),
   );
-  const choices = AXES.map((axes) => ({
+  const choices = AXES_MATRICES.map((axes) => ({
     axes,
     mean: matVec(axes, meanReading),
     meanNed: moments.reduce<Vec3>(
