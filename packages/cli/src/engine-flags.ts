@@ -1,5 +1,5 @@
-/** A run of a second or two spends more time in V8's optimizing compiler than in what it compiles. */
-const LESS_COMPILING = ["--no-turbo-inlining"];
+/** A run of a second or two spends more time in V8's compilers than in what they compile. */
+const LESS_COMPILING = ["--no-turbo-inlining", "--regexp-tier-up-ticks=200"];
 /** Most commands make little garbage, and would pay more for new memory than they save. */
 const SMALL_HEAP = ["--semi-space-growth-factor=1"];
 /** A fusion makes much that dies young, and leaves the collector no idle core. */
