@@ -1,5 +1,5 @@
 // AssemblyScript: the Earth at the nominal position. The tests hold it to the formulas of geodesy/src/wgs84.ts.
-import { add, get, put } from "./matrix";
+import { get, put } from "./matrix";
 import { put3 } from "./small";
 
 const SEMI_MAJOR_AXIS_M = 6378137.0;
@@ -37,12 +37,12 @@ export function locate(): void {
   eastRadiusM = SEMI_MAJOR_AXIS_M / sqrt(squeeze) + get(POSITION, 2);
 }
 
-/** Moves the position that was last located by metres north, east and down. */
-export function displace(offset: usize): void {
+/** out = the position that was last located, moved by metres north, east and down. */
+export function displace(out: usize, offset: usize): void {
   const lonRad = get(POSITION, 1) + get(offset, 1) / (eastRadiusM * cosLatitude);
-  add(POSITION, 0, get(offset, 0) / northRadiusM);
-  put(POSITION, 1, lonRad - 2 * Math.PI * floor(lonRad / (2 * Math.PI) + 0.5));
-  add(POSITION, 2, -get(offset, 2));
+  put(out, 0, get(POSITION, 0) + get(offset, 0) / northRadiusM);
+  put(out, 1, lonRad - 2 * Math.PI * floor(lonRad / (2 * Math.PI) + 0.5));
+  put(out, 2, get(POSITION, 2) - get(offset, 2));
 }
 
 export function senseEarth(): void {

@@ -1,6 +1,6 @@
 // AssemblyScript: the closed-loop filter's step and its measurement, each of which JavaScript calls once.
 import { MEAN, OUTCOME, update, varianceAlong } from "./covariance";
-import { displace, locate, VELOCITY } from "./earth";
+import { displace, locate, POSITION, VELOCITY } from "./earth";
 import { BLOCKS, DRIVES, m, MOST_STATES, w, width } from "./layout";
 import { add, at, clear, copy, get, put, whole } from "./matrix";
 import { propagateStep } from "./propagate";
@@ -74,7 +74,7 @@ function feedBack(): void {
   const attitude = whole(BLOCKS, 2);
   if (position >= 0) {
     locate();
-    displace(at(MEAN, position));
+    displace(POSITION, at(MEAN, position));
   }
   if (velocity >= 0) for (let i = 0; i < 3; i++) add(VELOCITY, i, get(MEAN, velocity + i));
   if (attitude >= 0) turnFrame(at(MEAN, attitude), 1);

@@ -14,6 +14,7 @@ export { EARTH, POSITION, VELOCITY } from "./earth";
 export { FED_BACK, LOG_LIKELIHOOD, measure, MEASUREMENT, propagate } from "./filter";
 export { BLOCKS, DECAY, DRIVES, INTEGRALS, MOST_STATES, PROCESSES, setDynamics, setSizes } from "./layout";
 export { chainWindow, observePose, POSE_ROWS, POSE_SCORES, TRAVEL, turnWindow } from "./poses";
+export { lookAtPoint, POINT, POINT_BLOCKS, POINT_FRAME, POSE } from "./point";
 export { CHAIN, extendChain, propagateChain } from "./propagate";
 export {
   ENTRIES,

@@ -20,10 +20,10 @@ export function countOf(row: i32): i32 {
   return whole(COUNTS, row);
 }
 
-/** Makes the rows from `first` on of the `length` numbers in `JACOBIAN`. */
-export function gatherRows(first: i32, rows: i32, length: i32): void {
+/** Makes so many rows of the `length` numbers in `JACOBIAN`. */
+export function gatherRows(rows: i32, length: i32): void {
   for (let row = 0; row < rows; row++) {
-    const entries = entriesOf(first + row);
+    const entries = entriesOf(row);
     let count = 0;
     for (let block = JACOBIAN; block < at(JACOBIAN, length);) {
       const state = get(block, 0) as i32;
@@ -34,8 +34,19 @@ export function gatherRows(first: i32, rows: i32, length: i32): void {
       }
       block = at(block, 2 + rows * size);
     }
-    putWhole(COUNTS, first + row, count);
+    putWhole(COUNTS, row, count);
   }
+}
+
+export function clearRows(rows: i32): void {
+  for (let row = 0; row < rows; row++) putWhole(COUNTS, row, 0);
+}
+
+/** By one state of a block, unless the layout lacks that. */
+export function addSlope(row: i32, block: i32, index: i32, slope: f64): void {
+  if (block < 0 || slope == 0) return;
+  putEntry(entriesOf(row), countOf(row), block + index, slope);
+  putWhole(COUNTS, row, countOf(row) + 1);
 }
 
 /** A row that is one state. */

@@ -1,5 +1,5 @@
 // AssemblyScript: one step of the mechanization, over samples that are joined by straight lines.
-import { displace, EARTH_RATE, gravityMps2, senseEarth, TRANSPORT_RATE, VELOCITY } from "./earth";
+import { displace, EARTH_RATE, gravityMps2, POSITION, senseEarth, TRANSPORT_RATE, VELOCITY } from "./earth";
 import { at, get, put } from "./matrix";
 import { crossed, invert, multiply, put3, rotation } from "./small";
 
@@ -44,7 +44,7 @@ export function mechanize(next: i32, count: i32, startS: f64, untilS: f64): i32 
   invertGains();
   next = integrate(next, count, startS, untilS);
   addEarth();
-  displace(TRAVELLED);
+  displace(POSITION, TRAVELLED);
   return next;
 }
 

@@ -37,21 +37,6 @@ const ORIGIN = [0, 0, 0];
 /** From the state's instant to the measurement's. The Jacobians leave out terms in it, so the caller keeps it near zero. */
 const aheadS = ({ extra }: NavState, { delayS }: Moment): number => delayS - (extra.gnssDelay?.[0] ?? 0);
 
-export function imuPosition(state: NavState, moment: Moment): PointPosition {
-  return {
-    position: displaced(state.position, scale(state.velNedMps, aheadS(state, moment))),
-    jacobian: { position: IDENTITY, gnssDelay: scale(state.velNedMps, -1) },
-  };
-}
-
-export function imuVelocity(state: NavState, moment: Moment): PointVelocity {
-  const accel = moment.earlierAccelNedMps2;
-  return {
-    velNedMps: addScaled(state.velNedMps, accel, aheadS(state, moment)),
-    jacobian: { velocity: IDENTITY, gnssDelay: scale(accel, -1) },
-  };
-}
-
 export function antennaPosition(state: NavState, moment: Moment): PointPosition {
   const { nedFromBody, velNedMps } = state;
   const armNed = matVec(nedFromBody, state.extra.leverArm ?? ORIGIN);

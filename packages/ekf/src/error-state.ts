@@ -84,9 +84,9 @@ export class ErrorState {
     this.innovationVariance = this.outcome[1];
   }
 
-  /** Hands the kernels so many rows, from the `first` on, to be measured, weighed or probed. */
-  loadRows(jacobian: Jacobian, rows: number, first: number): void {
-    if (first + rows > MOST_ROWS) throw new RangeError("These rows are more than the kernels have room for");
+  /** Hands the kernels so many rows to be measured. */
+  loadRows(jacobian: Jacobian, rows: number): void {
+    if (rows > MOST_ROWS) throw new RangeError("These rows are more than the kernels have room for");
     const { places } = this.layout;
     const out = this.jacobian;
     let at = 0;
@@ -98,10 +98,10 @@ export class ErrorState {
       out[at++] = place.size;
       for (let i = 0, count = rows * place.size; i < count; i++) out[at++] = block[i];
     }
-    this.kernels.run.gatherRows(first, rows, at);
+    this.kernels.run.gatherRows(rows, at);
   }
 
-  /** Likewise, with a row for each of these states. */
+  /** Hands them a row for each of these states, to be weighed or probed. */
   loadStates(states: readonly number[]): void {
     if (states.length > MOST_ROWS) throw new RangeError("These rows are more than the kernels have room for");
     for (let row = 0; row < states.length; row++) this.kernels.run.pickState(row, states[row]);

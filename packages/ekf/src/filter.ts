@@ -143,7 +143,7 @@ export class Filter {
       return { outcome: "not-applicable", innovations: [], normalizedInnovations: [], logLikelihood: 0 };
     const { measured, predicted, jacobian, variance } = aid.linearize(state, sample);
     const rows = measured.length;
-    this.errors.loadRows(jacobian, rows, 0);
+    this.errors.loadRows(jacobian, rows);
     for (let i = 0; i < rows; i++) {
       measurement[2 * i] = measured[i] - predicted[i];
       measurement[2 * i + 1] = variance[i];

@@ -5,6 +5,7 @@ export * from "./error-state.ts";
 export * from "./filter.ts";
 export { Kernels } from "./kernels.ts";
 export * from "./layout.ts";
+export * from "./point.ts";
 export * from "./sensor-model.ts";
 export * from "./smoother.ts";
 export type { NavState } from "./state.ts";

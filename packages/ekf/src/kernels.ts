@@ -8,7 +8,7 @@ type Region =
   | "END" | "ATTITUDE_INTEGRAL" | "MEAN_RATE" | "DENSITIES" | "CHAIN"
   | "MEAN" | "PLAIN_COVARIANCE" | "OUTCOME" | "JACOBIAN" | "ENTRIES" | "ROW_VARIANCES"
   | "TRAVEL" | "POSE_ROWS" | "POSE_SCORES"
-  | "MEASUREMENT" | "LOG_LIKELIHOOD" | "FED_BACK"
+  | "MEASUREMENT" | "LOG_LIKELIHOOD" | "FED_BACK" | "POINT" | "POINT_FRAME" | "POINT_BLOCKS" | "POSE"
   | "PAGE" | "CORRECTIONS" | "VARIANCE_DROPS" | "CHANNEL_EVIDENCE" | "STATE_EVIDENCE" | "SLOT_EVIDENCE" | "RESOLVED";
 
 type Limit = "MOST_STATES" | "MOST_ROWS" | "MOST_SLOTS" | "PAGE_LENGTH" | "WINDOW_SAMPLES";
@@ -29,7 +29,8 @@ interface Exports extends Record<Region | Limit, { value: number }> {
   forget(state: number, variance: number): void;
   stateVariance(state: number): number;
 
-  gatherRows(first: number, rows: number, length: number): void;
+  lookAtPoint(variances: number): void;
+  gatherRows(rows: number, length: number): void;
   pickState(row: number, state: number): void;
   weighRows(rows: number): void;
   measure(rows: number, firstSlot: number, gateSigma: number, rejectSigma: number): number;

@@ -1,13 +1,13 @@
 /** Keeps what a pass finds at each step, and has the smoother correct it. */
-import { antennaPosition, antennaVelocity, imuPosition, imuVelocity } from "@plumbline/ekf";
+import { Point, POINT_ERRORS, POSE } from "@plumbline/ekf";
 import type { Moment, NoiseEvidence } from "@plumbline/ekf";
 import {
   displaced,
   eulerFromRotation,
+  identity,
   matMul,
   matTransposeVec,
   rotationFromVector,
-  transpose,
   vec3At,
 } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
@@ -21,10 +21,9 @@ const SENSOR_SPACING_S = 2;
 /** A longer tape is smoothed in overlapping windows, of which the last quarter waits for the next. */
 const MOST_TAPE_BYTES = 256 << 20;
 
-/** The columns of a step: its time, position, velocity, attitude, and the variances of those three. */
-const [TIME, POSITION, VELOCITY, ATTITUDE, VARIANCE, WIDTH] = [0, 1, 4, 7, 16, 25];
-/** The attitude's errors are about the level axes along and across the heading, and the vertical. */
-const QUANTITIES = 9;
+/** A step's columns are those of a pose, then its time. */
+const { position: POSITION, velocity: VELOCITY, attitude: ATTITUDE, variance: VARIANCE, length: TIME } = POSE;
+const WIDTH = TIME + 1;
 
 export interface Wanted {
   point: "imu" | "antenna";
@@ -39,7 +38,11 @@ export interface Wanted {
 export class Recorder implements Observer {
   private readonly steps = new Rows(WIDTH);
   readonly slow: SlowStates;
-  private readonly wanted: Wanted;
+  private readonly point: Point;
+  /** As the point last had it, unless that keeps the sensor's own. */
+  private vehicleFromBody: Mat3 | undefined;
+  private readonly whole: boolean;
+  private readonly takes: Wanted["takes"];
   private readonly variances: number;
   /** For each step that is not yet smoothed: its page of the tape, and the count of slow rows up to it. */
   private pending: { page: number; slowRows: number; variance: number }[] = [];
@@ -50,22 +53,26 @@ export class Recorder implements Observer {
     private readonly pass: Pass,
     { point, frame, whole = false, takes }: Wanted,
   ) {
-    this.wanted = { point, frame, whole, takes };
+    this.point = new Point(pass.filter, point === "antenna", frame === "estimated");
+    this.vehicleFromBody = frame === "sensor" ? undefined : pass.vehicleFromBody;
+    this.point.setFrame(this.vehicleFromBody ?? identity());
+    this.whole = whole;
+    this.takes = takes;
     this.slow = new SlowStates(pass.filter);
-    this.variances = whole ? QUANTITIES : 3;
+    this.variances = whole ? POINT_ERRORS : 3;
   }
 
   /** Without the smoother, the way to a step must not know of its measurements. */
   predicted(gnssS: number, moment: Moment): void {
-    if (!this.pass.filter.smoother && this.wanted.whole) this.recordStep(gnssS, moment);
+    if (!this.pass.filter.smoother && this.whole) this.recordStep(gnssS, moment);
   }
 
   updated(gnssS: number, moment: Moment): void {
     const { smoother } = this.pass.filter;
-    if (this.wanted.takes?.(gnssS) === false) return;
+    if (this.takes?.(gnssS) === false) return;
     const page = smoother?.tape.page ?? 0;
     this.recordStep(gnssS, moment);
-    if (this.wanted.whole && gnssS >= this.slowS + SENSOR_SPACING_S) this.slow.record((this.slowS = gnssS));
+    if (this.whole && gnssS >= this.slowS + SENSOR_SPACING_S) this.slow.record((this.slowS = gnssS));
     if (!smoother) return;
     const variance = this.steps.values[(this.steps.count - 1) * WIDTH + VARIANCE];
     this.pending.push({ page, slowRows: this.slow.rows.count, variance });
@@ -105,41 +112,13 @@ export class Recorder implements Observer {
   }
 
   private recordStep(gnssS: number, moment: Moment): void {
-    const { state, errors, smoother } = this.pass.filter;
-    const atAntenna = this.wanted.point === "antenna";
-    const { position, jacobian } = (atAntenna ? antennaPosition : imuPosition)(state, moment);
-    const velocity = (atAntenna ? antennaVelocity : imuVelocity)(state, moment);
-    errors.loadRows(jacobian, 3, 0);
-    errors.loadRows(velocity.jacobian, 3, 3);
-    const attitude = this.loadAttitude(6);
-    const variances = errors.weighRows(this.variances);
-    const at = this.steps.add();
-    const { values } = this.steps;
-    values[at + TIME] = gnssS;
-    values[at + POSITION] = position.latRad;
-    values[at + POSITION + 1] = position.lonRad;
-    values[at + POSITION + 2] = position.heightM;
-    for (let axis = 0; axis < 3; axis++) values[at + VELOCITY + axis] = velocity.velNedMps[axis];
-    for (let i = 0; i < 9; i++) values[at + ATTITUDE + i] = attitude[i];
-    for (let k = 0; k < this.variances; k++) values[at + VARIANCE + k] = variances[k];
-    smoother?.probe(this.steps.count - 1, QUANTITIES, this.variances);
-  }
-
-  /** Gives the wanted frame's attitude, and loads the rows of its errors. */
-  private loadAttitude(firstRow: number): Mat3 {
-    const { filter, vehicleFromBody } = this.pass;
-    const { nedFromBody, extra } = filter.state;
-    const { frame } = this.wanted;
-    const estimated = frame === "estimated";
-    const mounted = estimated
-      ? matMul(rotationFromVector([0, extra.mount![0], extra.mount![1]]), vehicleFromBody)
-      : vehicleFromBody;
-    const nedFromFrame = frame === "sensor" ? nedFromBody : matMul(nedFromBody, transpose(mounted));
-    const attitude = levelFromNed(nedFromFrame);
-    const axes = estimated && matMul(attitude, nedFromFrame);
-    const mount = axes ? [-axes[1], -axes[2], -axes[4], -axes[5], -axes[7], -axes[8]] : undefined;
-    filter.errors.loadRows({ attitude, mount }, 3, firstRow);
-    return nedFromFrame;
+    const { pass, point, steps } = this;
+    if (this.vehicleFromBody && this.vehicleFromBody !== pass.vehicleFromBody)
+      point.setFrame((this.vehicleFromBody = pass.vehicleFromBody));
+    const at = steps.add();
+    steps.values.set(point.poseAt(moment, this.variances), at);
+    steps.values[at + TIME] = gnssS;
+    pass.filter.smoother?.probe(steps.count - 1, POINT_ERRORS, this.variances);
   }
 
   /** Ends the window where the position is best known, since what follows matters least there. */
