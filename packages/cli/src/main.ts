@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { engineFlags } from "./engine-flags.ts";
+import { tuneEngine } from "./engine.ts";
 import { loadLocalBundle } from "./local-bundle.ts";
 
 const args = process.argv.slice(2);
@@ -8,7 +8,7 @@ const { LOCAL_COMMANDS, run } = loadLocalBundle(args[0]).exports;
 if (Object.hasOwn(LOCAL_COMMANDS, args[0]) && !process.env.PLUMBLINE_DEBUG) {
   // Node's own modules load more slowly once a flag has changed.
   const { stdout, stderr } = process;
-  for (const flag of engineFlags(args[0])) process.getBuiltinModule("node:v8").setFlagsFromString(flag);
+  tuneEngine(args[0]);
   await run(LOCAL_COMMANDS, args);
   // Left to end by itself, Node would first finish compiling what nothing needs any more.
   stdout.write("", () => stderr.write("", () => process.exit()));

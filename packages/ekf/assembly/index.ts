@@ -5,7 +5,6 @@ export {
   exportCovariance,
   forget,
   MEAN,
-  OUTCOME,
   PLAIN_COVARIANCE,
   setCovariance,
   stateVariance,
@@ -14,7 +13,7 @@ export { EARTH, POSITION, VELOCITY } from "./earth";
 export { FED_BACK, LOG_LIKELIHOOD, measure, MEASUREMENT, propagate } from "./filter";
 export { BLOCKS, DECAY, DRIVES, INTEGRALS, MOST_STATES, PROCESSES, setDynamics, setSizes } from "./layout";
 export { chainWindow, observePose, POSE_ROWS, POSE_SCORES, TRAVEL, turnWindow } from "./poses";
-export { lookAtPoint, POINT, POINT_BLOCKS, POINT_FRAME, POSE } from "./point";
+export { lookAtPoint, POINT, POINT_BLOCKS, POINT_FRAME, POINT_POSE } from "./point";
 export { CHAIN, extendChain, propagateChain } from "./propagate";
 export {
   ENTRIES,
@@ -38,17 +37,6 @@ export {
   sweepPage,
   VARIANCE_DROPS,
 } from "./smoother";
-export {
-  ACCEL,
-  ATTITUDE_INTEGRAL,
-  END,
-  GYRO,
-  MEAN_RATE,
-  mechanize,
-  NED_FROM_BODY,
-  SENSOR,
-  TIMES,
-  WINDOW_SAMPLES,
-} from "./strapdown";
+export { ACCEL, END, GYRO, mechanize, NED_FROM_BODY, SENSOR, TIMES, WINDOW_SAMPLES } from "./strapdown";
 export { endPage, PAGE, PAGE_LENGTH, recordProbe, recordRestart, startTape } from "./tape";
 export { DENSITIES } from "./transition";

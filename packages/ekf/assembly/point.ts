@@ -13,7 +13,7 @@ export const POINT_FRAME = memory.data(72, 16);
 /** In, i32: the first states of the arm, the delay and the mount, or -1. */
 export const POINT_BLOCKS = memory.data(12, 16);
 /** Out: position, velocity, `nedFromFrame`, and the variances of the nine rows. */
-export const POSE = memory.data(8 * 24, 16);
+export const POINT_POSE = memory.data(8 * 24, 16);
 
 const ARM = POINT + 8;
 const RATE = POINT + 8 * 4;
@@ -30,7 +30,7 @@ export function lookAtPoint(variances: i32): void {
   placePoint();
   turnFrameOfPoint();
   weighRows(variances);
-  for (let k = 0; k < variances; k++) put(POSE, 15 + k, get(ROW_VARIANCES, k));
+  for (let k = 0; k < variances; k++) put(POINT_POSE, 15 + k, get(ROW_VARIANCES, k));
 }
 
 /** The slopes of one axis of a vector in NED that turns with the body. */
@@ -56,7 +56,7 @@ function placePoint(): void {
     put(ARM_NED, i, arm);
     put(SWING_NED, i, swing);
     put(OFFSET, i, arm + aheadS * get(VELOCITY, i));
-    put(POSE, 3 + i, get(VELOCITY, i) + swing + aheadS * get(ACCEL, i));
+    put(POINT_POSE, 3 + i, get(VELOCITY, i) + swing + aheadS * get(ACCEL, i));
   }
   for (let i = 0; i < 3; i++) {
     addSlope(i, whole(BLOCKS, 0), i, 1);
@@ -67,12 +67,12 @@ function placePoint(): void {
     addSlope(3 + i, whole(POINT_BLOCKS, 1), 0, -get(ACCEL, i));
   }
   locate();
-  displace(POSE, OFFSET);
+  displace(POINT_POSE, OFFSET);
 }
 
 /** The attitude's errors are about the level axes along and across the heading, and the vertical. */
 function turnFrameOfPoint(): void {
-  const frame = at(POSE, 6);
+  const frame = at(POINT_POSE, 6);
   rotation(TURN, 0, get(MOUNT, 0), get(MOUNT, 1));
   multiply(MOUNTED, TURN, POINT_FRAME, 1);
   for (let i = 0; i < 9; i++) {

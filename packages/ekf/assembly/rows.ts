@@ -63,6 +63,6 @@ export function weighLoneRow(count: i32): f64 {
   return varianceAlong(ENTRIES, count);
 }
 
-export function updateByLoneRow(count: i32, residual: f64, noise: f64, gateSigma: f64): void {
-  update(ENTRIES, count, residual, noise, gateSigma);
+export function updateByLoneRow(count: i32, residual: f64, noise: f64): void {
+  update(ENTRIES, count, residual, noise, Infinity);
 }

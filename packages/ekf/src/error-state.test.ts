@@ -29,7 +29,8 @@ test.each([1, 2, 3])("the covariance step equals the dense product, seed %i", (s
   transition.noise.set(noise.to1DArray());
   const phi = Matrix.eye(n).setSubMatrix(Matrix.from1DArray(m, n, [...transition.rows]), 0, 0);
   const q = Matrix.zeros(n, n).setSubMatrix(noise, 0, 0);
-  errors.propagate(transition);
+  errors.kernels.region("CHAIN").set(transition.values);
+  errors.kernels.run.propagateChain();
   expect(gap(errors.mean, phi.mmul(x))).toBeLessThan(1e-12);
   expect(gap(errors.covariance, phi.mmul(p).mmul(phi.transpose()).add(q))).toBeLessThan(1e-10);
 });
@@ -42,7 +43,7 @@ test("two filters that take turns do not disturb each other", () => {
   expect([...second.mean]).not.toEqual([...alone.mean]);
 });
 
-test.each([Infinity, 0.01])("a long run of scalar updates equals the Joseph form, gate %d", (gateSigma) => {
+test("a long run of scalar updates equals the Joseph form", () => {
   const draw = randomNumbers(4);
   const { errors, ...first } = randomErrors(draw);
   let { p, x } = first;
@@ -52,14 +53,13 @@ test.each([Infinity, 0.01])("a long run of scalar updates equals the Joseph form
     row.states.forEach((state, i) => h.set(0, state, row.slopes[i]));
     const innovation = row.residual - h.mmul(x).get(0, 0);
     const predicted = h.mmul(p).mmul(h.transpose()).get(0, 0);
-    const variance = Math.max(row.variance, (innovation / gateSigma) ** 2 - predicted);
+    const { variance } = row;
     const gain = p.mmul(h.transpose()).div(predicted + variance);
     const kept = Matrix.eye(n).sub(gain.mmul(h));
     expect(errors.varianceOf(row)).toBeCloseTo(predicted, 10);
-    errors.update(row, 0, gateSigma);
+    errors.update(row);
     x = Matrix.mul(gain, innovation).add(x);
     p = kept.mmul(p).mmul(kept.transpose()).add(gain.mmul(gain.transpose()).mul(variance));
-    expect(errors.innovationVariance).toBeCloseTo(predicted + row.variance, 10);
     expect(errors.variance(20)).toBeCloseTo(p.get(20, 20), 10);
   }
   expect(gap(errors.mean, x)).toBeLessThan(1e-12);

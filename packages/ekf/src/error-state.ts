@@ -1,19 +1,13 @@
 import type { Jacobian, Row } from "./aid.ts";
 import { Kernels, MOST_ROWS, MOST_STATES } from "./kernels.ts";
 import type { Layout } from "./layout.ts";
-import type { Transition } from "./transition.ts";
 
 /** The Kalman filter proper: the mean and covariance of the errors. It knows no navigation. */
 export class ErrorState {
   readonly size: number;
   readonly mean: Float64Array;
-  /** Of the last `update`, before any weighting. */
-  innovation = NaN;
-  innovationVariance = NaN;
-  private readonly outcome: Float64Array;
   private readonly jacobian: Float64Array;
   private readonly rowVariances: Float64Array;
-  private readonly chain: Float64Array;
   /** Two views of a lone row's entries. */
   private readonly states: Int32Array;
   private readonly slopes: Float64Array;
@@ -27,10 +21,8 @@ export class ErrorState {
     kernels.run.setSizes(n, layout.navigationSize, layout.drivingSize);
     kernels.run.clearErrors();
     this.mean = kernels.region("MEAN", n);
-    this.outcome = kernels.region("OUTCOME");
     this.jacobian = kernels.region("JACOBIAN");
     this.rowVariances = kernels.region("ROW_VARIANCES");
-    this.chain = kernels.region("CHAIN");
     this.states = kernels.integers("ENTRIES");
     this.slopes = kernels.region("ENTRIES");
     for (const { name, sigma } of layout.blocks)
@@ -61,27 +53,13 @@ export class ErrorState {
     this.kernels.run.forget(state, sigma * sigma);
   }
 
-  /** x = Φ x and P = Φ P Φᵀ + Q */
-  propagate({ values }: Transition): void {
-    this.chain.set(values);
-    this.kernels.run.propagateChain();
-  }
-
   /** The variance of the quantity that a row measures. */
   varianceOf(row: Row): number {
     return this.kernels.run.weighLoneRow(this.loadLone(row));
   }
 
-  /** One scalar update. An innovation beyond `gateSigma` gets the variance that puts it on the gate. */
-  update(row: Row, addedVariance = 0, gateSigma = Infinity): void {
-    this.kernels.run.updateByLoneRow(
-      this.loadLone(row),
-      row.residual,
-      row.variance + addedVariance,
-      gateSigma,
-    );
-    this.innovation = this.outcome[0];
-    this.innovationVariance = this.outcome[1];
+  update(row: Row): void {
+    this.kernels.run.updateByLoneRow(this.loadLone(row), row.residual, row.variance);
   }
 
   /** Hands the kernels so many rows to be measured. */

@@ -96,9 +96,10 @@ export class Filter {
   predictTo(timeS: number, stepS = COVARIANCE_STEP_S): void {
     const { strapdown, kernels, smoother } = this;
     while (strapdown.timeS < timeS) {
-      const { durationS } = strapdown.step(this.state, Math.min(timeS, strapdown.timeS + stepS));
+      const startS = strapdown.timeS;
+      strapdown.step(this.state, Math.min(timeS, startS + stepS));
       kernels.run.propagate(smoother?.weighsChannels ? 1 : 0);
-      this.moveExtras(durationS);
+      this.moveExtras(strapdown.timeS - startS);
     }
   }
 

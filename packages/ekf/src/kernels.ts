@@ -5,10 +5,10 @@ import { WASM_BASE64 } from "./generated/wasm.ts";
 type Region =
   | "BLOCKS" | "DRIVES" | "INTEGRALS" | "PROCESSES" | "DECAY"
   | "TIMES" | "ACCEL" | "GYRO" | "EARTH" | "POSITION" | "VELOCITY" | "NED_FROM_BODY" | "SENSOR"
-  | "END" | "ATTITUDE_INTEGRAL" | "MEAN_RATE" | "DENSITIES" | "CHAIN"
-  | "MEAN" | "PLAIN_COVARIANCE" | "OUTCOME" | "JACOBIAN" | "ENTRIES" | "ROW_VARIANCES"
+  | "END" | "DENSITIES" | "CHAIN"
+  | "MEAN" | "PLAIN_COVARIANCE" | "JACOBIAN" | "ENTRIES" | "ROW_VARIANCES"
   | "TRAVEL" | "POSE_ROWS" | "POSE_SCORES"
-  | "MEASUREMENT" | "LOG_LIKELIHOOD" | "FED_BACK" | "POINT" | "POINT_FRAME" | "POINT_BLOCKS" | "POSE"
+  | "MEASUREMENT" | "LOG_LIKELIHOOD" | "FED_BACK" | "POINT" | "POINT_FRAME" | "POINT_BLOCKS" | "POINT_POSE"
   | "PAGE" | "CORRECTIONS" | "VARIANCE_DROPS" | "CHANNEL_EVIDENCE" | "STATE_EVIDENCE" | "SLOT_EVIDENCE" | "RESOLVED";
 
 type Limit = "MOST_STATES" | "MOST_ROWS" | "MOST_SLOTS" | "PAGE_LENGTH" | "WINDOW_SAMPLES";
@@ -35,7 +35,7 @@ interface Exports extends Record<Region | Limit, { value: number }> {
   weighRows(rows: number): void;
   measure(rows: number, firstSlot: number, gateSigma: number, rejectSigma: number): number;
   weighLoneRow(count: number): number;
-  updateByLoneRow(count: number, residual: number, variance: number, gateSigma: number): void;
+  updateByLoneRow(count: number, residual: number, variance: number): void;
 
   chainWindow(count: number, stepS: number): void;
   turnWindow(count: number): void;

@@ -6,7 +6,7 @@ import { StateMemory } from "./state.ts";
 /** Position, velocity and attitude. */
 export const POINT_ERRORS = 9;
 /** Where a pose has the latitude, longitude and height, the velocity, `nedFromFrame`, and the errors' variances. */
-export const POSE = { position: 0, velocity: 3, attitude: 6, variance: 15, length: 24 } as const;
+export const POINT_POSE = { position: 0, velocity: 3, attitude: 6, variance: 15, length: 24 } as const;
 
 /** The IMU or the antenna, with a frame on it, as a filter sees them. Its blocks are those of antenna.ts, and `mount`. */
 export class Point {
@@ -30,7 +30,7 @@ export class Point {
     this.memory = new StateMemory(kernels);
     this.inputs = kernels.region("POINT", 12).fill(0);
     this.frame = kernels.region("POINT_FRAME", 9);
-    this.pose = kernels.region("POSE", POSE.length);
+    this.pose = kernels.region("POINT_POSE", POINT_POSE.length);
     const { extra } = filter.state;
     this.arm = atAntenna ? extra.leverArm : undefined;
     this.delay = extra.gnssDelay;

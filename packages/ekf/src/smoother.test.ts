@@ -1,16 +1,7 @@
 import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import {
-  Filter,
-  Kernels,
-  Layout,
-  SENSOR_BLOCKS,
-  Strapdown,
-  Transition,
-  TransitionBuilder,
-  wgs84Earth,
-} from "./index.ts";
-import { randomNumbers, randomState, sampled } from "./testing/finite-differences.ts";
+import { Filter, Kernels, Layout, SENSOR_BLOCKS, Strapdown, Transition, wgs84Earth } from "./index.ts";
+import { extend, randomNumbers, randomState, sampled } from "./testing/finite-differences.ts";
 
 const STEP_S = 0.15;
 const GATE_SIGMA = 2;
@@ -35,10 +26,9 @@ function denseStep({ state, timeS, errors: { layout } }) {
   const { size: n, navigationSize: m, offsets } = layout;
   const [kernels, chain] = [new Kernels(), new Transition(layout)];
   const strapdown = new Strapdown(samples, wgs84Earth, kernels);
-  const builder = new TransitionBuilder(layout, densities, kernels);
   strapdown.seek(timeS);
   strapdown.step({ ...state }, timeS + STEP_S);
-  builder.extend(chain);
+  extend(chain, kernels, densities);
   const phi = Matrix.eye(n).setSubMatrix(Matrix.from1DArray(m, n, chain.rows), 0, 0);
   const q = Matrix.zeros(n, n).setSubMatrix(Matrix.from1DArray(m, m, chain.noise), 0, 0);
   phi.set(offsets.gnssDelay, offsets.gnssDelayRate, STEP_S);

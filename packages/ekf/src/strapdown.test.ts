@@ -1,16 +1,7 @@
 import * as geo from "@plumbline/geodesy";
 import { expect, test } from "vitest";
-import {
-  Filter,
-  Kernels,
-  Layout,
-  SensorModel,
-  Strapdown,
-  Transition,
-  TransitionBuilder,
-  wgs84Earth,
-} from "./index.ts";
-import { FULL_LAYOUT, perturbed, randomState, sampled } from "./testing/finite-differences.ts";
+import { Filter, Kernels, Layout, SensorModel, Strapdown, Transition, wgs84Earth } from "./index.ts";
+import { extend, FULL_LAYOUT, perturbed, randomState, sampled } from "./testing/finite-differences.ts";
 
 function run(start, samples, onStep = () => {}, kernels = undefined) {
   const state = structuredClone(start);
@@ -74,9 +65,8 @@ test.each([1, 2, 3])("the transition over a turn meets finite differences, seed 
     [0.6 * Math.cos(t), 0.3 * t, -0.5],
   ]);
   const kernels = new Kernels();
-  const builder = new TransitionBuilder(FULL_LAYOUT, [0, 0, 0, 0, 0, 0], kernels);
   const transition = new Transition(FULL_LAYOUT);
-  const end = run(start, samples, () => builder.extend(transition), kernels);
+  const end = run(start, samples, () => extend(transition, kernels), kernels);
   const errorOf = (state) => [
     ...geo.offsetNed(end.position, state.position),
     ...geo.subtract(state.velNedMps, end.velNedMps),

@@ -11,14 +11,6 @@ export interface ImuSamples {
   gyroRadps: Float64Array;
 }
 
-/** What one step of the mechanization did. It lies in the kernels' memory, and holds until the next step. */
-export interface Step {
-  durationS: number;
-  /** `nedFromBody`, integrated over time. */
-  attitudeIntegral: Float64Array;
-  meanRateBody: Float64Array;
-}
-
 /** Strapdown mechanization over a series of samples, which are joined by straight lines. */
 export class Strapdown {
   timeS = NaN;
@@ -31,7 +23,6 @@ export class Strapdown {
   private reachS = -Infinity;
   private readonly earthMemory: Float64Array;
   private readonly endS: Float64Array;
-  private readonly last: Step;
 
   constructor(
     readonly samples: ImuSamples,
@@ -42,11 +33,6 @@ export class Strapdown {
     this.earthMemory = kernels.region("EARTH", 5);
     this.earthMemory.set([Number(earth.round), earth.addedGravityMps2, 0, 0, 0]);
     this.endS = kernels.region("END");
-    this.last = {
-      durationS: NaN,
-      attitudeIntegral: kernels.region("ATTITUDE_INTEGRAL", 9),
-      meanRateBody: kernels.region("MEAN_RATE", 3),
-    };
     this.seek(samples.timeS[0]);
   }
 
@@ -61,7 +47,7 @@ export class Strapdown {
   }
 
   /** Moves the state towards `untilS`, which should lie under a second ahead. A fast turn ends the step sooner. */
-  step(state: NavState, untilS: number): Step {
+  step(state: NavState, untilS: number): void {
     const { earthRate } = state.extra;
     if (earthRate) for (let axis = 0; axis < 3; axis++) this.earthMemory[2 + axis] = earthRate[axis];
     if (this.next <= this.first || this.next >= this.end || untilS > this.reachS) this.moveWindow();
@@ -71,8 +57,6 @@ export class Strapdown {
     this.next = first + this.kernels.run.mechanize(this.next - first, this.end - first, startS, endS);
     this.memory.read(state);
     this.timeS = this.endS[0];
-    this.last.durationS = this.timeS - startS;
-    return this.last;
   }
 
   private moveWindow(): void {

@@ -32,27 +32,6 @@ export class Transition {
   }
 }
 
-/** Chains the transitions of a `Strapdown`'s steps, with which it must share its kernels. */
-export class TransitionBuilder {
-  private readonly chain: Float64Array;
-
-  constructor(
-    layout: Layout,
-    densities: NoiseDensities,
-    private readonly kernels: Kernels,
-  ) {
-    describeDynamics(layout, densities, kernels);
-    this.chain = kernels.region("CHAIN", layout.navigationSize * (layout.size + layout.navigationSize));
-  }
-
-  /** Extends `earlier` by the step last taken. */
-  extend(earlier: Transition): void {
-    this.chain.set(earlier.values);
-    this.kernels.run.extendChain();
-    earlier.values.set(this.chain);
-  }
-}
-
 /** Tells the kernels how each state moves and what it drives. Gives their view of the densities. */
 export function describeDynamics(layout: Layout, densities: NoiseDensities, kernels: Kernels): Float64Array {
   const { offsets, sizes, size, navigationSize, drivingSize, blocks, sensorStates, integrals } = layout;

@@ -2,8 +2,8 @@ import { add, displaced, matMul, rotationFromVector } from "@plumbline/geodesy";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { mersenne } from "pure-rand/generator/mersenne";
 import { expect } from "vitest";
-import { Layout, NAVIGATION_BLOCKS, rowsOf, SENSOR_BLOCKS } from "../index.ts";
-import type { Aid, NavState } from "../index.ts";
+import { describeDynamics, Layout, NAVIGATION_BLOCKS, rowsOf, SENSOR_BLOCKS } from "../index.ts";
+import type { Aid, Kernels, NavState, Transition } from "../index.ts";
 
 /** Every block that the state has, so that a Jacobian that omits one fails. */
 const layoutOf = ({ extra }: Pick<NavState, "extra">) =>
@@ -59,6 +59,15 @@ export function perturbed(state: NavState, column: number, delta: number, layout
   for (const [name, values] of Object.entries(moved.extra))
     errorOf(name, values!.length).forEach((error, i) => (values![i] += error));
   return moved;
+}
+
+/** Extends a transition by the step that these kernels last took. */
+export function extend({ layout, values }: Transition, kernels: Kernels, densities = [0, 0, 0, 0, 0, 0]) {
+  const chain = kernels.region("CHAIN", values.length);
+  describeDynamics(layout, densities, kernels);
+  chain.set(values);
+  kernels.run.extendChain();
+  values.set(chain);
 }
 
 /** Compares every column of an aid's Jacobian with central differences taken through `perturbed`. */

@@ -85,7 +85,11 @@ function copyState(to: Float64Array, at: number): void {
 }
 
 /** Gives the log-likelihood of the fixes that `counts` picks. */
-export function filterAxis(fixes: AxisFixes, { power, memoryS, scales }: AxisModel, counts: Uint8Array): number {
+export function filterAxis(
+  fixes: AxisFixes,
+  { power, memoryS, scales }: AxisModel,
+  counts: Uint8Array,
+): number {
   const { timeS, stepM, varianceM2, velocityMps, velocityVariance } = fixes;
   const ofPosition = (scales?.position ?? 1) ** 2;
   const ofVelocity = (scales?.velocity ?? 1) ** 2;
@@ -93,7 +97,12 @@ export function filterAxis(fixes: AxisFixes, { power, memoryS, scales }: AxisMod
   begin();
   for (let k = 0; k < timeS.length; k++) {
     if (k > 0) predict(work, 0, power, memoryS, timeS[k] - timeS[k - 1]);
-    const own = update(stepM[k], ofPosition * varianceM2[k], velocityMps[k], ofVelocity * velocityVariance[k]);
+    const own = update(
+      stepM[k],
+      ofPosition * varianceM2[k],
+      velocityMps[k],
+      ofVelocity * velocityVariance[k],
+    );
     if (counts[k]) sum += own;
   }
   return sum;

@@ -1,5 +1,5 @@
 /** Keeps what a pass finds at each step, and has the smoother correct it. */
-import { Point, POINT_ERRORS, POSE } from "@plumbline/ekf";
+import { Point, POINT_ERRORS, POINT_POSE } from "@plumbline/ekf";
 import type { Moment, NoiseEvidence } from "@plumbline/ekf";
 import {
   displaced,
@@ -22,7 +22,13 @@ const SENSOR_SPACING_S = 2;
 const MOST_TAPE_BYTES = 256 << 20;
 
 /** A step's columns are those of a pose, then its time. */
-const { position: POSITION, velocity: VELOCITY, attitude: ATTITUDE, variance: VARIANCE, length: TIME } = POSE;
+const {
+  position: POSITION,
+  velocity: VELOCITY,
+  attitude: ATTITUDE,
+  variance: VARIANCE,
+  length: TIME,
+} = POINT_POSE;
 const WIDTH = TIME + 1;
 
 export interface Wanted {
