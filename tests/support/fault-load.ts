@@ -1,6 +1,7 @@
 /** Clients that go on uploading, erasing and following the feed whatever happens, and note what they were promised. */
 import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import { simulateDrive } from "@plumbline/simulation/drive";
 import type { Random } from "@plumbline/simulation/random";
 import { driveZip, SHORT_DRIVE } from "./fleet.ts";
 import { calibrationLog } from "./logs.ts";
@@ -23,7 +24,8 @@ export const sha256 = (bytes: Uint8Array) => createHash("sha256").update(bytes).
 
 export function startLoad(backend: Topology, clients: number, random: Random) {
   const benches = [1, 2, 3].map((seed) => calibrationLog({ routine: "six-face", rate: 20, hold: 3, seed }));
-  const drives = [1, 2].map((seed) => driveZip({ ...SHORT_DRIVE, seed }));
+  const errors = simulateDrive(SHORT_DRIVE).truth;
+  const drives = [1, 2].map((seed) => driveZip({ ...SHORT_DRIVE, errors, seed }));
   const load = {
     /** The clients pause once this many jobs have been accepted. */
     allowed: 0,
