@@ -5,13 +5,15 @@ import type { OnProgress, Warning } from "@plumbline/contracts/common";
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { FuseOptions } from "@plumbline/contracts/fusion";
 import type { Recording } from "@plumbline/logs/recording";
+import { steers } from "./aids/aid.ts";
 import type { FixSource } from "./aids/gnss/fix-source.ts";
 import { selfCheck } from "./check/self-check.ts";
 import type { Check } from "./check/self-check.ts";
 import { confirmed, judge } from "./check/verdict.ts";
 import type { Judged } from "./check/verdict.ts";
 import { deliver } from "./deliver.ts";
-import { fitFloor, Floor } from "./floor/floor.ts";
+import { Floor } from "./floor/floor.ts";
+import { fitFloor } from "./floor/model.ts";
 import { uncalibrated } from "./input.ts";
 import { gradeOf, prepare } from "./prepare.ts";
 import type { Prepared } from "./prepare.ts";
@@ -24,8 +26,7 @@ import { endingAt } from "./source.ts";
 const PREPARATION_SHARE = 0.4;
 
 /** Factors between two scores. */
-const HELPLESS = 1.1;
-const CLEARLY = 1.5;
+const MARGIN = { tie: 1.1, clear: 1.5 };
 
 interface Checked {
   prepared: Prepared;
@@ -91,8 +92,19 @@ function attempt(
     const check = selfCheck(prepared, model, follows ? solution.steps : undefined);
     return { prepared: confirmed(prepared, check), gnss, solution, check };
   };
-  const aided = checked(first, (share) => onProgress(PREPARATION_SHARE + (0.9 - PREPARATION_SHARE) * share));
-  const best = options.aids ? aided : orUnsteered(aided, (prepared) => checked(prepared, () => {}));
+  let best = checked(first, (share) => onProgress(PREPARATION_SHARE + (0.9 - PREPARATION_SHARE) * share));
+  /** Takes a rival whose score, times this factor, is the lower. */
+  const challenge = (rival: Prepared, factor: number): void => {
+    const other = checked(rival, () => {});
+    if (other.check && factor * other.check.smoothed.score < best.check!.smoothed.score) best = other;
+  };
+  if (best.check && first.disputed)
+    challenge(
+      prepare(recording, options, calibration, () => {}, []),
+      1 / MARGIN.tie,
+    );
+  const free = !options.aids && unsteered(best);
+  if (free) challenge(free, MARGIN.clear);
   const { prepared, solution, check } = best;
   const judged = judge(prepared, check, !options.forwardOnly, solution.steps);
   solution.steps = deliver(prepared, solution.steps, new Floor(fixes, model), check, judged, options);
@@ -104,16 +116,14 @@ function attempt(
  * An aid that steers the heading may hold it to a wrong one, which the minutes that it was judged on need not show.
  * If the check finds the IMU of no help, the journey is tried without such aids.
  */
-function orUnsteered(aided: Checked, checked: (prepared: Prepared) => Checked): Checked {
-  const { prepared, check } = aided;
-  const steering = prepared.aids.filter((aid) => "heading" in aid);
-  if (!check || steering.length === 0 || check.smoothed.score < HELPLESS * check.smoothed.withoutImu)
-    return aided;
-  const free = checked({
+function unsteered({ prepared, check }: Checked): Prepared | undefined {
+  const steering = prepared.aids.filter(steers);
+  if (!check || steering.length === 0 || check.smoothed.score < MARGIN.tie * check.smoothed.withoutImu)
+    return undefined;
+  return {
     ...prepared,
-    aids: prepared.aids.filter((aid) => !steering.includes(aid)),
+    aids: prepared.aids.filter((aid) => !steers(aid)),
     leftOut: [...prepared.leftOut, ...steering.map(({ name }) => name)],
     warnings: [...prepared.warnings, ...steering.flatMap(({ leftOut }) => leftOut ?? [])],
-  });
-  return free.check && CLEARLY * free.check.smoothed.score < check.smoothed.score ? free : aided;
+  };
 }

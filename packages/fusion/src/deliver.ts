@@ -4,18 +4,20 @@ import { lowerBound } from "@plumbline/geodesy";
 import type { Check, Outcome } from "./check/self-check.ts";
 import type { Judged } from "./check/verdict.ts";
 import type { FullTrajectory } from "./drive.ts";
-import { blend, pull, widen } from "./floor/blend.ts";
+import { blend, widen, widenGaps } from "./floor/blend.ts";
 import type { Floor } from "./floor/floor.ts";
+import { pull } from "./floor/pull.ts";
 import type { Prepared } from "./prepare.ts";
 import { joinRows, pickRows, rowsFrom, indicesWhere } from "./series.ts";
 import { ANY_ANGLE_RAD, evenTimes, PAUSE_S, spansOf } from "./trajectory.ts";
 
 const UNCHECKED: Pick<Outcome, "pull" | "widening" | "floorWidening" | "trust"> = {
-  pull: 0,
   widening: [1, 1],
   floorWidening: [1, 1],
   trust: { own: [1, 1], floor: [1, 1] },
 };
+/** Errors in gaps have heavy tails, which a check may miss. With this many outages, their variance is taken twice. */
+const FEW_OUTAGES = 4;
 const FLOOR_RATE_HZ = 5;
 /** Between legs, the floor bridges no gap of the fixes longer than this many of their intervals, or seconds. */
 const LONGEST_GAP = { intervals: 2.5, seconds: 5 };
@@ -29,7 +31,7 @@ export function deliver(
   { forwardOnly = false, outages = [], aids }: FuseOptions,
 ): FullTrajectory {
   const {
-    pull: share,
+    pull: pulled,
     widening,
     floorWidening,
     trust,
@@ -41,11 +43,12 @@ export function deliver(
   };
   if (verdict === "rejected") return floorAt(steps.timeS);
   const aided = aids?.includes("gnss") ?? true;
-  if (aided) pull(steps, floor, share, !forwardOnly);
+  if (aided && pulled) pull(steps, floor, pulled, !forwardOnly);
   widen(steps, widening);
   steps.sigmaEulerRad = steps.sigmaEulerRad.map((sigma) => Math.min(ANY_ANGLE_RAD, widening[0] * sigma));
   if (!aided) return fromHeading(steps);
   blend(steps, floor, trust, !forwardOnly);
+  widenGaps(steps, floor, Math.sqrt(1 + FEW_OUTAGES / Math.max(2, check?.outages ?? 0)), !forwardOnly);
   const spans = spansOf(steps.timeS);
   const between = spans.slice(1).flatMap(([toS], k) => coveredTimes(floor, spans[k][1], toS));
   return fromHeading(between.length > 0 ? joinRows(steps, floorAt(Float64Array.from(between))) : steps);

@@ -20,6 +20,8 @@ import { leftPrior, wholePrior } from "./sensor/prior.ts";
 import { BIN_S, meanOf } from "./survey/bins.ts";
 import { legsOf } from "./survey/legs.ts";
 import { surveyLogs } from "./survey/survey.ts";
+import { FAULTY } from "./survey/variants.ts";
+import type { Variant } from "./survey/variants.ts";
 import type { Tuning } from "./tuning.ts";
 
 export interface Prepared extends Setup {
@@ -29,6 +31,8 @@ export interface Prepared extends Setup {
   origin: FusionSummary["origin"];
   leftOut: string[];
   withheld: GnssSeries;
+  /** As in `Chosen`. */
+  disputed: boolean;
   warnings: Warning[];
 }
 
@@ -40,10 +44,15 @@ export function prepare(
   options: FuseOptions,
   calibration: CalibrationInput | undefined,
   onProgress: OnProgress,
+  faults: readonly Variant[] = FAULTY,
 ): Prepared {
   const { imu, streams, warnings } = imuForFusion(recording, calibration);
   const { kept, withheld } = splitFixes(recording, options.outages ?? []);
-  const read = chooseReading(surveyLogs(imu, kept, { ...recording, streams }, options.gnssDelay), imu.gyro);
+  const read = chooseReading(
+    surveyLogs(imu, kept, { ...recording, streams }, options.gnssDelay),
+    imu.gyro,
+    faults,
+  );
   const { bins, clock } = read.survey;
   const grade = gradeOf(options, calibration);
   const first: Tuning = {
@@ -82,6 +91,7 @@ export function prepare(
     origin,
     leftOut,
     withheld,
+    disputed: read.disputed,
     warnings: [...warnings, ...read.warnings, ...learnt.warnings],
   };
 }

@@ -1,4 +1,5 @@
-import type { Geodetic } from "@plumbline/geodesy";
+import { displaced } from "@plumbline/geodesy";
+import type { Geodetic, Numbers } from "@plumbline/geodesy";
 import { pickRows as pickNumbers } from "@plumbline/logs/assemble/rows";
 import type { GnssSeries } from "@plumbline/logs/recording";
 
@@ -58,4 +59,12 @@ export function joinRows<Series extends GnssSeries>(a: Series, b: Series): Serie
     joined,
     [...joined.timeS.keys()].sort((i, k) => joined.timeS[i] - joined.timeS[k]),
   );
+}
+
+export function moveRow(series: GnssSeries, row: number, shiftNedM: Numbers): void {
+  ({
+    latRad: series.latRad[row],
+    lonRad: series.lonRad[row],
+    heightM: series.heightM[row],
+  } = displaced(positionAt(series, row), shiftNedM));
 }

@@ -47,6 +47,8 @@ export interface Aiding {
   estimates?(found: Constants): AidEstimate[];
 }
 
+export const steers = (aid: Aiding): boolean => aid.heading !== undefined;
+
 export interface Level {
   /** Of each row. */
   sigma: number[];

@@ -1,18 +1,20 @@
 /** Withholds some stretches of the fixes, and compares the errors there with the σ, and with what the fixes alone give. */
-import { clamp, lowerBound, median, offsetNed, quantile, rms } from "@plumbline/geodesy";
+import { lowerBound, median, offsetNed, quantile, rms } from "@plumbline/geodesy";
 import { fixSource, learningSpacingS } from "../aids/gnss/fix-source.ts";
 import type { FullTrajectory, Trajectory } from "../drive.ts";
-import { blend, pull, widen } from "../floor/blend.ts";
+import { blend, widen } from "../floor/blend.ts";
 import type { Trust, Widening } from "../floor/blend.ts";
 import { Floor } from "../floor/floor.ts";
-import type { FloorModel } from "../floor/floor.ts";
+import type { FloorModel } from "../floor/model.ts";
+import { pull, pullOf, strayOf } from "../floor/pull.ts";
+import type { Pull } from "../floor/pull.ts";
 import { Pass } from "../pass/pass.ts";
 import { Recorder } from "../pass/recorder.ts";
 import type { Prepared } from "../prepare.ts";
 import { pick, positionAt } from "../series.ts";
 import { spaced } from "../survey/fix-errors.ts";
 import type { Fixes } from "../survey/fix-errors.ts";
-import { resample, spansOf } from "../trajectory.ts";
+import { resample } from "../trajectory.ts";
 import { widenNearSurprises } from "./local.ts";
 import { windowsToCut } from "./windows.ts";
 
@@ -20,12 +22,6 @@ import { windowsToCut } from "./windows.ts";
 const NINE_IN_TEN = 1.95;
 /** A few outages cannot show that errors grow far more slowly than their σ. */
 const LEAST_GROWTH = 0.5;
-/**
- * With its aids, an IMU takes the track away from the fixes where it believes that they err. Only the withheld ones
- * can bear that out. It is drawn back as its score nears the floor's, or as its usual distance from the fixes outgrows their σ.
- */
-const PULL = { score: [0.4, 0.8], stray: [1.5, 3] };
-const within = ([from, to]: number[], value: number): number => clamp((value - from) / (to - from), 0, 1);
 /** An IMU that the floor beat is doubted by this factor more than it was beaten, so that the result keeps to the floor. */
 const OUTDONE = 2;
 const LEAST_ERROR_M = 0.1;
@@ -33,12 +29,14 @@ const LEAST_ERROR_M = 0.1;
 const LARGEST_NOISE = 2.6;
 const ROW_SPACING_S = 0.7;
 
+type Mode = "forward" | "smoothed";
+
 /** Of the forward rows, or of the smoothed. */
 export interface Outcome {
   /** What the IMU's σ needs, and the floor's. */
   widening: Widening;
-  /** How far the rows are drawn towards the fixes. */
-  pull: number;
+  /** How the rows are drawn towards the fixes, if they are. */
+  pull?: Pull;
   floorWidening: Widening;
   trust: Trust;
   /** The RMS of each outage's largest horizontal error: of the result, and of the floor. */
@@ -110,27 +108,30 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
     return { withheld, floor: new Floor(fixes, model, without), forward, smoothed };
   });
   if (runs.length === 0) return undefined;
-  const pulls: Partial<Record<"forward" | "smoothed", number>> = {};
+  const modeOf = (mode: Mode): { ofImu: () => Misses[]; ofFloor: Misses[] } => ({
+    ofImu: () =>
+      runs.flatMap((run) => missesOf(fixes, run, (timeS) => resample(run[mode], timeS) as FullTrajectory)),
+    ofFloor: runs.flatMap((run) =>
+      missesOf(fixes, run, (timeS) => run.floor.rows(timeS, mode === "smoothed")),
+    ),
+  });
+  const modes = { forward: modeOf("forward"), smoothed: modeOf("smoothed") };
   // The withheld fixes' own noise adds to both errors, and would make them look alike.
   const noiseM = LARGEST_NOISE * fixes.whiteShare[0] * fixes.typicalSigmaM;
   const beyondNoiseM = ({ largestM }: Misses): number =>
     Math.sqrt(Math.max(LEAST_ERROR_M ** 2, largestM ** 2 - noiseM ** 2));
-  const stray = solved ? strayOf(fixes, solved) : 0;
-  const outcome = (mode: "forward" | "smoothed"): Outcome => {
-    const ofImu = (): Misses[] =>
-      runs.flatMap((run) => missesOf(fixes, run, (timeS) => resample(run[mode], timeS) as FullTrajectory));
-    const ofFloor = runs.flatMap((run) =>
-      missesOf(fixes, run, (timeS) => run.floor.rows(timeS, mode === "smoothed")),
+  const ratioOf = (mode: Mode): number =>
+    median(
+      modes[mode].ofImu().map((one, k) => beyondNoiseM(one) / beyondNoiseM(modes[mode].ofFloor[k]) || 0),
     );
-    const raw = ofImu();
-    const share = Math.max(
-      within(PULL.score, median(raw.map((one, k) => beyondNoiseM(one) / beyondNoiseM(ofFloor[k]) || 0))),
-      within(PULL.stray, stray),
-    );
-    // The smoothed rows show best where the track lies, so they decide for both.
-    const pulled = (pulls[mode] = pulls.smoothed ?? (solved && moves && !fixes.precise ? share : 0));
-    for (const run of runs) pull(run[mode], run.floor, pulled, mode === "smoothed");
-    const alone = pulled > 0 ? ofImu() : raw;
+  const pulled =
+    solved && moves && !fixes.precise
+      ? pullOf(ratioOf("forward"), ratioOf("smoothed"), strayOf(fixes, solved))
+      : undefined;
+  const outcome = (mode: Mode): Outcome => {
+    const { ofImu, ofFloor } = modes[mode];
+    if (pulled) for (const run of runs) pull(run[mode], run.floor, pulled, mode === "smoothed");
+    const alone = ofImu();
     const widening = needed(alone);
     // Wild fixes swell the IMU's errors in a few outages, while the floor's few large ones are its own.
     const own = [0, 1].map((k) => median(alone.map((one) => growthOf([one])[k])) / widening[k]) as Widening;
@@ -163,22 +164,6 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
     smoothed: outcome("smoothed"),
     forward: outcome("forward"),
   };
-}
-
-/** The median distance from the fixes, in their σ. Lever arms and the receiver's latency may take a metre. */
-function strayOf(fixes: Fixes, rows: Trajectory): number {
-  const spans = spansOf(rows.timeS);
-  const taken = spaced(fixes, 5).filter((fix) =>
-    spans.some(([fromS, toS]) => fixes.timeS[fix] >= fromS && fixes.timeS[fix] <= toS),
-  );
-  const ours = resample(rows, pick(fixes.timeS, taken));
-  const strays = taken.map((fix, i) => {
-    const [north, east] = offsetNed(positionAt(fixes, fix), positionAt(ours, i));
-    return (
-      Math.hypot(north, east) / Math.hypot(1, Math.max(1, fixes.whiteShare[0]) * fixes.sigmaNedM[3 * fix])
-    );
-  });
-  return median(strays) || 0;
 }
 
 /** Of one outage. */

@@ -7,8 +7,8 @@ import type { Check } from "./self-check.ts";
 
 /** A σ that needs more than this was not merely hopeful: the model misses something. */
 const MOST_WIDENING = 3;
-/** Scores this close count as equal, since the withheld fixes have errors of their own. */
-const TIE = { share: 1.1, metres: 0.1 };
+/** Scores this close count as equal, since the withheld fixes have errors of their own. Few outages add luck. */
+const TIE = { share: 1.1, metres: 0.1, luck: 0.6 };
 /** By itself, an IMU that errs this many times as far as the floor does not help. */
 const USELESS = 3;
 /** No IMU of another drive gets below this share. */
@@ -83,7 +83,7 @@ export function judge(
     );
   const { score, withoutImu } = smooth ? check.smoothed : check.forward;
   const scores = `outages of ${check.seconds.toFixed(0)} s cost ${metres(score)}, against ${metres(withoutImu)} without the IMU`;
-  if (check.smoothed.score > TIE.share * check.smoothed.withoutImu + TIE.metres)
+  if (check.smoothed.score > (TIE.share + TIE.luck / check.outages) * check.smoothed.withoutImu + TIE.metres)
     return rough(
       `The IMU gives the attitude but does not improve on the fixes: ${scores}; a firmer mounting or a faster rate would help.`,
     );

@@ -7,6 +7,8 @@ import { FIXES, trial } from "./trial.ts";
 const SPACING_S = 4;
 /** The log-odds for an aid that gives none of its own. They keep chance from deciding. */
 const USUAL_ODDS = 6;
+/** A constraint that holds only if the sensor shifts is doubted, and by the square of the count. */
+const SHIFT_DOUBT = 15;
 
 export interface Judgement {
   /** The index of the likeliest setup. */
@@ -18,19 +20,19 @@ export interface Judgement {
 
 /** Takes the likeliest of these setups, and leaves out the aid that does most harm until none does any. */
 export function judgeAids(setups: Setup[], start: Start): Judgement {
-  const likelihoods = setups.map((setup) =>
-    setup.aids.length > 0 ? trial(setup, start, SPACING_S).logLikelihood(FIXES) : 0,
-  );
+  const likelihood = (setup: Setup): number => {
+    const pass = trial(setup, start, SPACING_S);
+    return pass.logLikelihood(FIXES) - SHIFT_DOUBT * pass.shiftsS.length ** 2;
+  };
+  const likelihoods = setups.map((setup) => (setup.aids.length > 0 ? likelihood(setup) : 0));
   const chosen = likelihoods.indexOf(Math.max(...likelihoods));
   const setup = setups[chosen];
-  const likelihoodOf = (aids: Aiding[]): number =>
-    trial({ ...setup, aids }, start, SPACING_S).logLikelihood(FIXES);
   const gains = new Map<string, number>();
   let kept = [...setup.aids];
   for (let all = likelihoods[chosen]; kept.length > 0;) {
     const tried = kept.map((aid) => {
       const others = kept.filter((other) => other !== aid);
-      const without = likelihoodOf(others);
+      const without = likelihood({ ...setup, aids: others });
       gains.set(aid.name, all - without || 0);
       return { others, without, worth: gains.get(aid.name)! + (aid.odds ?? USUAL_ODDS) };
     });

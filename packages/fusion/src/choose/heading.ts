@@ -1,5 +1,6 @@
 /** Chooses the heading from which a leg starts, or finds that nothing shows it. */
 import { DEG, lowerBound, matMul, rotationFromEuler, wrapAngle } from "@plumbline/geodesy";
+import { steers } from "../aids/aid.ts";
 import type { Setup } from "../pass/pass.ts";
 import { binAt } from "../survey/bins.ts";
 import { imuTime } from "../survey/clock.ts";
@@ -90,7 +91,7 @@ export function align(setup: Setup, leg: Leg): Aligned {
   };
   const first = startAt(survey, span, headings.at(-1));
   // A manoeuvre lets the fixes decide alone, and the aids that dispute it may not hold yet.
-  const judge = later ? { ...setup, aids: aids.filter((aid) => !("heading" in aid)) } : setup;
+  const judge = later ? { ...setup, aids: aids.filter((aid) => !steers(aid)) } : setup;
   const bank = Array.from({ length: BANK }, (_, k) => {
     const nedFromBody = matMul(rotationFromEuler(0, 0, (2 * Math.PI * k) / BANK), first.nedFromBody);
     const pass = trial(judge, { ...first, nedFromBody, headingSigmaRad: Math.PI / BANK });

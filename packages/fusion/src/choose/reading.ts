@@ -19,7 +19,7 @@ import { startAt } from "../survey/start.ts";
 import { findStillness } from "../survey/stillness.ts";
 import { likelyBiases, readAs, retimed } from "../survey/survey.ts";
 import type { Logs, Reading, Survey } from "../survey/survey.ts";
-import { AS_LOGGED, correctionsOf, FAULTY } from "../survey/variants.ts";
+import { AS_LOGGED, correctionsOf } from "../survey/variants.ts";
 import type { Variant } from "../survey/variants.ts";
 import { bestBy, FIXES, TEMPER, trial } from "./trial.ts";
 
@@ -31,7 +31,7 @@ const CONVINCING = { each: 7, all: 20 };
 const FINALISTS = { count: 3, margin: 25 };
 const OTHER_UNIT = 2.5;
 const SAME_DELAY_S = 0.3;
-const TRIALS = { windows: 3, lengthS: 45, headingSigmaRad: 20 * DEG };
+const TRIALS = { windows: 6, lengthS: 45, mostLost: 8, headingSigmaRad: 20 * DEG };
 /** A window that leaves this much of its motion unexplained shows two motions. On one drive, few do. */
 const CONTRADICTING = 0.5;
 /** A shaken IMU makes up weaker motion than this by itself. */
@@ -62,10 +62,17 @@ function clearlyFaulty(other: Candidate, asLogged: Candidate): boolean {
   return scoreOf(other) > CONVINCING.all && other.gain > least;
 }
 
-export function chooseReading(logs: Logs, gyro: Triad): { survey: Survey; warnings: Warning[] } {
+export interface Chosen {
+  survey: Survey;
+  warnings: Warning[];
+  /** Whether a fault was put right although the log fits well as it is. A smoothing receiver can mimic one. */
+  disputed: boolean;
+}
+
+export function chooseReading(logs: Logs, gyro: Triad, faults: readonly Variant[]): Chosen {
   const { plain, bins } = logs;
   const stretched = retimed(logs, plain);
-  if (stretched) return chooseReading(stretched, gyro);
+  if (stretched) return chooseReading(stretched, gyro, faults);
   const probes = probesOf(logs.windows);
   /** At a clock, or at the best within so many seconds of the plain one. */
   const propose = (variant: Variant, gyroBias: Reading["gyroBias"], where: Clock | number): Candidate => {
@@ -97,17 +104,17 @@ export function chooseReading(logs: Logs, gyro: Triad): { survey: Survey; warnin
   if (!convinces(best) && rangeS === NEAR_S.leap)
     best = bestBy([best, propose(AS_LOGGED, gyroBias, Infinity)], scoreOf);
   const faulty = convinces(best)
-    ? FAULTY.filter(({ gyro }) => Math.abs(gyro[0]) === 1).map((variant) =>
-        propose(variant, gyroBias, best.clock),
-      )
-    : FAULTY.map((variant) => propose(variant, biases[0], rangeS));
+    ? faults
+        .filter(({ gyro }) => Math.abs(gyro[0]) === 1)
+        .map((variant) => propose(variant, gyroBias, best.clock))
+    : faults.map((variant) => propose(variant, biases[0], rangeS));
 
   const ranked = [best, ...faulty.filter((other) => clearlyFaulty(other, best))].sort(
     (a, b) => scoreOf(b) - scoreOf(a),
   );
   const [top] = ranked;
   const restretched = convinces(top) && retimed(logs, top.clock);
-  if (restretched) return chooseReading(restretched, gyro);
+  if (restretched) return chooseReading(restretched, gyro, faults);
   const finalists = [...new Set([...ranked.slice(0, FINALISTS.count), best])];
   const near = finalists.filter(
     (other) => other === best || scoreOf(other) > scoreOf(top) - FINALISTS.margin,
@@ -125,7 +132,7 @@ export function chooseReading(logs: Logs, gyro: Triad): { survey: Survey; warnin
       code: "clock-rate-corrected",
       message: `The IMU's clock runs ${Math.abs(100 * rate).toFixed(1)} % ${rate > 0 ? "slow" : "fast"} against the fixes, so its times were stretched to match.`,
     });
-  return { survey, warnings };
+  return { survey, warnings, disputed: reading.variant !== AS_LOGGED && convinces(best) };
 }
 
 function climbBias(start: Candidate, tried: (bias: Vec3) => Candidate): Candidate {
@@ -153,10 +160,10 @@ function byFilter(
   const lastS = Math.min(...read.map(({ survey }) => endOf(survey)));
   // Where no reading convinces, the windows mostly fit the sensor's own errors, which only the filter models.
   const weight = readings.some(convinces) ? 1 / 2 : 1 / 8;
-  return bestBy(read, ({ reading, survey }) => {
+  const likelihoods = read.map(({ survey }) => {
     const { inertial, clock, fixes } = survey;
     const setup = { survey, tuning: trialTuning(survey), platform: unknown, aids: [] };
-    const logLikelihood = shared.reduce((sum, window) => {
+    return shared.map((window) => {
       const nedFromBody = attitudeOf(inertial, window, clock, fitAt(inertial, window, clock)!);
       const heading = {
         atS: window.fromS,
@@ -168,11 +175,17 @@ function byFilter(
         fix: lowerBound(fixes.timeS, window.fromS),
         endS: Math.min(lastS, window.fromS + TRIALS.lengthS),
       };
-      return sum + trial(setup, startAt(survey, leg, heading)).logLikelihood(FIXES);
-    }, 0);
-    return (
-      (shared.length > 0 ? logLikelihood / TEMPER + weight * reading.gain : reading.gain) - reading.doubt
+      return trial(setup, startAt(survey, leg, heading)).logLikelihood(FIXES) / TEMPER;
+    });
+  });
+  const most = shared.map((_, k) => Math.max(...likelihoods.map((own) => own[k])));
+  return bestBy(read, (one) => {
+    // A poor start spoils one trial under any reading, while a wrong reading loses most of them.
+    const lost = likelihoods[read.indexOf(one)].reduce(
+      (sum, own, k) => sum + Math.min(TRIALS.mostLost, most[k] - own || 0),
+      0,
     );
+    return (shared.length > 0 ? weight : 1) * one.reading.gain - lost - one.reading.doubt;
   });
 }
 

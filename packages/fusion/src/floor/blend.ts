@@ -1,9 +1,8 @@
 /** In a gap of the fixes, the IMU and the floor err independently, so each gets the weight that its σ earns. */
-import { addScaled, displaced, lowerBound, median, norm, offsetNed, scale } from "@plumbline/geodesy";
-import type { Numbers } from "@plumbline/geodesy";
+import { offsetNed } from "@plumbline/geodesy";
 import type { FullTrajectory } from "../drive.ts";
-import { positionAt } from "../series.ts";
-import { resample, rowsWithin, spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
+import { moveRow, positionAt } from "../series.ts";
+import { rowsWithin, spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
 import type { Floor } from "./floor.ts";
 
 const SHORTEST_GAP_S = 3;
@@ -12,7 +11,6 @@ const LEAST_SHARE = 0.03;
 /** Both share the errors at the gap's edges, so they are not wholly independent. */
 const CORRELATION = 0.5;
 const CLEAR_SIGMAS = 2;
-const MOST_PULL = 2;
 
 /** Factors for a σ: horizontal, then vertical. */
 export type Widening = [number, number];
@@ -30,63 +28,55 @@ export interface Trust {
   floor: Widening;
 }
 
-/** Moves the rows towards the floor by a share of the way, and through a gap by what its edges leave of that. */
-export function pull(rows: FullTrajectory, floor: Floor, share: number, smooth: boolean): void {
-  if (share === 0) return;
-  const spans = spansOf(rows.timeS);
-  const seen = floor.timeS.filter((timeS) => spans.some(([from, to]) => timeS >= from && timeS <= to));
-  if (seen.length === 0) return;
-  const [ours, theirs] = [resample(rows, seen), floor.rows(seen, smooth)];
-  const offsetsM = Array.from(seen, (_, k) => offsetNed(positionAt(ours, k), positionAt(theirs, k)));
-  // Fixes that stray far more than usual are reflections, which the IMU was right to ignore.
-  const mostM = MOST_PULL * median(offsetsM.map(norm));
-  const apart = offsetsM.map((offsetM) => scale(offsetM, share * Math.min(1, mostM / norm(offsetM) || 0)));
-  for (let row = 0; row < rows.timeS.length; row++) {
-    const before = Math.max(0, lowerBound(seen, rows.timeS[row] + TIME_TOLERANCE_S) - 1);
-    const after = smooth ? Math.min(before + 1, seen.length - 1) : before;
-    const along =
-      after > before ? Math.max(0, rows.timeS[row] - seen[before]) / (seen[after] - seen[before]) : 0;
-    const shiftM = addScaled(scale(apart[before], 1 - along), apart[after], along);
-    move(rows, row, shiftM);
-    // The IMU may have been right after all.
-    for (let axis = 0; axis < 3; axis++)
-      rows.sigmaNedM[3 * row + axis] = Math.hypot(rows.sigmaNedM[3 * row + axis], shiftM[axis] / 2);
-  }
+/** The rows from one fix to the next across a gap. It is `closed` if they know of the fix that ends it. */
+interface Gap {
+  first: number;
+  end: number;
+  closed: boolean;
 }
 
-function move(rows: FullTrajectory, row: number, shiftNedM: Numbers): void {
-  ({
-    latRad: rows.latRad[row],
-    lonRad: rows.lonRad[row],
-    heightM: rows.heightM[row],
-  } = displaced(positionAt(rows, row), shiftNedM));
-}
-
-/** Changes the rows in place. */
-export function blend(rows: FullTrajectory, floor: Floor, trust: Trust, smooth: boolean): void {
-  const { timeS } = floor;
-  const shortestS = Math.max(SHORTEST_GAP_S, 2.5 * floor.fixes.intervalS);
+function gapsOf(rows: FullTrajectory, { timeS, fixes }: Floor, smooth: boolean): Gap[] {
+  const shortestS = Math.max(SHORTEST_GAP_S, 2.5 * fixes.intervalS);
   const spans = spansOf(rows.timeS);
+  const gaps: Gap[] = [];
   for (let k = 0; k < timeS.length; k++) {
     const toS = timeS[k + 1] ?? Infinity;
     const span = toS - timeS[k] > shortestS && spans.find(([from, to]) => timeS[k] >= from && timeS[k] < to);
     if (!span) continue;
-    const [first, after] = rowsWithin(rows.timeS, [timeS[k], Math.min(toS, span[1])]);
+    const [from, after] = rowsWithin(rows.timeS, [timeS[k], Math.min(toS, span[1])]);
     const end = smooth || toS > span[1] ? after : after - 1;
     // Without the smoother, the rows before and after each fix share its time.
-    const from = rows.timeS[first + 1] === rows.timeS[first] ? first + 1 : first;
-    if (end > from + 1) blendGap(rows, floor, trust, from, end, smooth, smooth && toS <= span[1]);
+    const first = rows.timeS[from + 1] === rows.timeS[from] ? from + 1 : from;
+    if (end > first + 1) gaps.push({ first, end, closed: smooth && toS <= span[1] });
   }
+  return gaps;
+}
+
+/** Makes the position's σ grow this many times as much in each gap. */
+export function widenGaps(rows: FullTrajectory, floor: Floor, factor: number, smooth: boolean): void {
+  const { sigmaNedM } = rows;
+  for (const { first, end, closed } of gapsOf(rows, floor, smooth))
+    for (let axis = 0; axis < 3; axis++) {
+      const [from, to] = [first, closed ? end - 1 : first].map((row) => sigmaNedM[3 * row + axis] ** 2);
+      for (let row = first + 1; row < end; row++) {
+        const variance = sigmaNedM[3 * row + axis] ** 2;
+        const grown = Math.max(0, variance - from - ((to - from) * (row - first)) / (end - 1 - first));
+        sigmaNedM[3 * row + axis] = Math.sqrt(variance + (factor ** 2 - 1) * grown);
+      }
+    }
+}
+
+/** Changes the rows in place. */
+export function blend(rows: FullTrajectory, floor: Floor, trust: Trust, smooth: boolean): void {
+  for (const gap of gapsOf(rows, floor, smooth)) blendGap(rows, floor, trust, gap, smooth);
 }
 
 function blendGap(
   rows: FullTrajectory,
   floor: Floor,
   trust: Trust,
-  first: number,
-  end: number,
+  { first, end, closed }: Gap,
   smooth: boolean,
-  closed: boolean,
 ): void {
   const timeS = rows.timeS.slice(first, end);
   const last = timeS.length - 1;
@@ -150,6 +140,6 @@ function blendGap(
       );
       return weight * apartM;
     });
-    move(rows, row, shiftM);
+    moveRow(rows, row, shiftM);
   }
 }

@@ -25,7 +25,8 @@ import { trialTuning } from "./priors.ts";
 /** Rounds go on until no noise level grows by more than this factor. */
 const SETTLED = 1.6;
 const FREE_ROUNDS = { least: 1, most: 4 };
-const AIDED_ROUNDS = 2;
+/** Precise fixes show the noise at once. */
+const AIDED_ROUNDS = { precise: 1, ordinary: 2 };
 /** What a log's own word for its vehicle counts, in log-odds. */
 const LOGS_WORD = 8;
 /** A platform is named from this plausibility on. A signature aid adds its gain over this scale. */
@@ -45,6 +46,7 @@ export interface Learnt extends Setup {
 export function learn(survey: Survey, first: Tuning, options: FuseOptions, onProgress: OnProgress): Learnt {
   const learner = new Learner(options);
   const traits = traitsOf(survey);
+  const aidedRounds = AIDED_ROUNDS[survey.fixes.precise ? "precise" : "ordinary"];
   const plausibility = (platform: Platform): number =>
     platform.plausibility(traits) + (platform.name === survey.vehicle ? LOGS_WORD : 0);
   const likeliestOf = (): Platform =>
@@ -97,7 +99,7 @@ export function learn(survey: Survey, first: Tuning, options: FuseOptions, onPro
     const { warnings, start, ...mounted } = mount(learner, { ...free, platform }, setting, leg);
     const taught = (aids: Setup["aids"]): Setup => {
       let setup: Setup = { ...mounted, aids };
-      for (let round = 0; round < (aids.length > 0 ? AIDED_ROUNDS : 1); round++)
+      for (let round = 0; round < (aids.length > 0 ? aidedRounds : 1); round++)
         setup = learner.round(setup, start);
       return setup;
     };

@@ -163,7 +163,8 @@ function climbOf({ fixes }: Survey): number {
     if (!(timeS[later] < timeS[k] + 2 * CLIMB_S)) return [];
     const riseM =
       Math.abs(fixes.heightM[taken[later]] - fixes.heightM[from]) - STEEPEST_ROAD * (pathM[later] - pathM[k]);
-    return riseM / Math.max(1, fixes.sigmaNedM[3 * from + 2], fixes.sigmaNedM[3 * taken[later] + 2]);
+    const sigmaM = Math.max(fixes.sigmaNedM[3 * from + 2], fixes.sigmaNedM[3 * taken[later] + 2]);
+    return riseM / Math.max(1, sigmaM, Math.SQRT2 * fixes.whiteShare[2] * sigmaM);
   });
   return climbs.length > 0 ? Math.max(0, quantile(climbs, 0.99)) : 0;
 }

@@ -10,9 +10,11 @@ import type { PlainClock } from "./plain-clock.ts";
 const PROBES = 12;
 const PEAKS = 4;
 const STEP_S = 0.5;
-/** A window places the delay to about this, and few crystals drift by more than that. */
+/** A window places the delay to about this. */
 const READING_SIGMA_S = 0.15;
-const CRYSTAL_RATE = 1e-3;
+/** The σ of the rate between two clocks. Stamps that are of one clock, or that tell the date, are kept better. */
+const rateSigma = ({ basis }: PlainClock): number => (basis === "logger" || basis === "shared" ? 2e-4 : 1e-3);
+const isWild = (clock: Clock, plain: PlainClock): boolean => Math.abs(clock.rate - plain.rate) > 2e-3;
 /** A board without a crystal may be off by this much. */
 const MOST_RATE = 0.15;
 /** What a logger's stamps on both may lack: the receiver's latency. Then the leap seconds between UTC and GPS time. */
@@ -37,8 +39,10 @@ export interface Match {
 
 export function doubtOf(clock: Clock, plain: PlainClock): number {
   const offS = Math.abs(clock.delayS - delayAt(plain, clock.originS));
-  const wild = Math.abs(clock.rate - plain.rate) > 2 * CRYSTAL_RATE;
-  return DOUBT[plain.basis][offS < NEAR_S.latency ? 0 : offS < NEAR_S.leap ? 1 : 2] + (wild ? DOUBT.rate : 0);
+  return (
+    DOUBT[plain.basis][offS < NEAR_S.latency ? 0 : offS < NEAR_S.leap ? 1 : 2] +
+    (isWild(clock, plain) ? DOUBT.rate : 0)
+  );
 }
 
 /** The liveliest windows that do not overlap, spread over the track so that they show a drift too. */
@@ -110,6 +114,6 @@ export function searchClock(
   );
   if (near.length === 0) return matchAt(inertial, probes, best);
   // Only a rate that the peaks demand is freed from the plain one.
-  const prior = Math.abs(best.rate - plain.rate) > 2 * CRYSTAL_RATE ? best.rate : plain.rate;
-  return matchAt(inertial, probes, fitClock(near, (READING_SIGMA_S / CRYSTAL_RATE) ** 2, prior));
+  const prior = isWild(best, plain) ? best.rate : plain.rate;
+  return matchAt(inertial, probes, fitClock(near, (READING_SIGMA_S / rateSigma(plain)) ** 2, prior));
 }

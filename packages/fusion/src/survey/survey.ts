@@ -3,6 +3,7 @@ import type { ImuSamples } from "@plumbline/ekf/strapdown";
 import { DEG, norm, subtract } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
 import type { GnssSeries, ImuSeries, Recording, Streams } from "@plumbline/logs/recording";
+import { typicalStep } from "../series.ts";
 import { binSamples, meanOf } from "./bins.ts";
 import type { Bins } from "./bins.ts";
 import { gnssTime, imuTime } from "./clock.ts";
@@ -135,7 +136,7 @@ export function readAs(logs: Logs, reading: Reading): Survey {
   const gyroBias =
     stillness.restingRate ?? variant.gyro.map((factor, axis) => factor * reading.gyroBias[axis]);
   const inertial = inertialOf(bins, AS_LOGGED, gyroBias);
-  const vibration = vibrationOf(bins, stillness.calm);
+  const vibration = vibrationOf(bins, stillness.calm, typicalStep(samples.timeS));
   return {
     ...logs,
     vibration,

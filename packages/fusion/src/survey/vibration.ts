@@ -1,8 +1,10 @@
 import { median } from "@plumbline/geodesy";
+import { BIN_S } from "./bins.ts";
 import type { Bins } from "./bins.ts";
 
 const HALF_WINDOW_BINS = 5;
 const LARGEST_FACTOR = 30;
+const FEWEST_IN_BIN = 1.8;
 
 /** For the accelerometer or the gyro. */
 export interface Vibration {
@@ -12,13 +14,26 @@ export interface Vibration {
   factors: Float32Array;
 }
 
-export function vibrationOf({ shake, wobble }: Bins, calm: Uint8Array): Vibration[] {
-  return [shake, wobble].map((variances) => {
+export function vibrationOf(
+  { force, rate, shake, wobble }: Bins,
+  calm: Uint8Array,
+  stepS: number,
+): Vibration[] {
+  const both = stepS * FEWEST_IN_BIN < BIN_S ? [shake, wobble] : [force, rate].map(scatterBetweenBins);
+  return both.map((variances) => {
     const local = localMeans(runningSums(variances, shake));
     const moving = onTheMove(local, shake, calm);
     const usual = median(moving.length > 0 ? moving : local);
     return { usual, factors: factorsOf(local, usual) };
   });
+}
+
+/** A slow logger has no scatter within a bin, so it is taken from the line through the bin's neighbours. */
+function scatterBetweenBins(xyz: Float64Array): Float64Array {
+  const variances = new Float64Array(xyz.length / 3);
+  for (let i = 3; i < xyz.length - 3; i++)
+    variances[Math.floor(i / 3)] += (xyz[i - 3] - 2 * xyz[i] + xyz[i + 3]) ** 2 / 6;
+  return variances;
 }
 
 /** A gap counts for nothing. */

@@ -19,8 +19,8 @@ export const nhc: Proposer = ({ options }) => ({
     // The body's angle to its path per unit of specific force: sideslip in corners, dive in braking.
     sway: zeroWithin([0.005, 0.005]),
   },
-  // Sideways and downwards. Slip lasts for about a second.
-  levels: { nhc: { sigma: [0.05, 0.05], least: 0.01, loose: 0.12, persistence: 2.5 } },
+  // Sideways and downwards. Slip lasts for some seconds, as through a bend.
+  levels: { nhc: { sigma: [0.05, 0.05], least: 0.01, loose: 0.06, persistence: 5 } },
   heading: headingFromCourse,
   begin(run) {
     const seated = watchSeat(run);

@@ -22,6 +22,8 @@ const stopAid: Aid<typeof STANDSTILL> = { ...zeroVelocityAid, gateSigma: 3, reje
 
 export const zupt: Proposer = ({ survey }) => ({
   name: "zupt",
+  // An IMU that is calm only at stops knows them better than a city's wandering fixes do.
+  odds: survey.stillness.mostSpeedMps === Infinity ? 40 : undefined,
   begin(run) {
     const forceAt = stopForces(survey);
     return (moment) => (run.stopped = holdIfStopped(run, moment, survey, forceAt));
