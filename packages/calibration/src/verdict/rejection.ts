@@ -2,11 +2,11 @@
 import type { Calibration } from "@plumbline/contracts/calibration";
 import type { Warning } from "@plumbline/contracts/common";
 import { DEG, matScale, mean, MILLI_G, STANDARD_GRAVITY } from "@plumbline/geodesy";
-import { axisNames } from "../axes.ts";
 import type { Fitted } from "../estimate/estimator.ts";
 import { commonGyroGain, MOST_COMMON_GYRO_SCALE_ERROR } from "../estimate/priors.ts";
 import { axesAgree } from "../evidence/poses/gyro-match.ts";
 import { SensorModel } from "@plumbline/ekf";
+import { axisNames } from "@plumbline/geodesy/axes";
 import type { Survey } from "../evidence/poses/survey.ts";
 
 /** No working part is further off its nominal scale than this, on one axis or on all three together. */

@@ -1,7 +1,7 @@
 /** Finds how the compass's chip lies in the calibrated frame: swapped, mirrored or at any angle, and how late it answers. */
 import { DEG, determinant, matRows, matScale, mean, median, norm, subtract } from "@plumbline/geodesy";
 import type { Mat3 } from "@plumbline/geodesy";
-import { AXES_MATRICES, axisNames } from "../../axes.ts";
+import { AXES_MATRICES, axisNames } from "@plumbline/geodesy/axes";
 import { fitCompass } from "./fit.ts";
 import type { Belief, CompassFit } from "./fit.ts";
 import { AT, residualsOf } from "./residuals.ts";

@@ -1,8 +1,8 @@
 /** The gyro's rough scale and the order of its axes, from how gravity turns: du/dt = u × ω. Needs no start. */
 import { dot, median, norm, subtract, unit } from "@plumbline/geodesy";
 import type { Numbers, Vec3 } from "@plumbline/geodesy";
-import { ALL_AXES } from "../../axes.ts";
-import type { Axes } from "../../axes.ts";
+import { ALL_AXES } from "@plumbline/geodesy/axes";
+import type { Axes } from "@plumbline/geodesy/axes";
 import { Room } from "../../kernels.ts";
 import { meanOver } from "./blocks.ts";
 import type { Blocks, Span } from "./blocks.ts";

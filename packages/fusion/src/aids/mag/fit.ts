@@ -1,5 +1,5 @@
 /** A first fit of the compass to the attitudes of a solution without it: its axes, its hard iron, and the heading. */
-import { AXES_MATRICES } from "@plumbline/calibration/axes";
+import { AXES_MATRICES } from "@plumbline/geodesy/axes";
 import {
   add,
   addScaled,

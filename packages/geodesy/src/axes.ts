@@ -1,6 +1,6 @@
 /** The ways in which one triad's axes can be another's, swapped and mirrored. */
-import { mat3 } from "@plumbline/geodesy";
-import type { Mat3 } from "@plumbline/geodesy";
+import { mat3 } from "./vectors.ts";
+import type { Mat3 } from "./vectors.ts";
 
 /** For x, y and z in turn: the other triad's axis, and its sign. */
 export type Axes = { source: number; sign: number }[];
