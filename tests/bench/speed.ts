@@ -6,7 +6,9 @@ import { byHand } from "@plumbline/simulation/routines";
 import { newFolder, startBackend } from "../support/backend.ts";
 import { hasRealData, realData } from "../support/needs.ts";
 import { evidenceGrowth } from "./speed/evidence.ts";
-import { command, inTurns, peer, runCommand, timed, warm } from "./speed/measure.ts";
+import { aidGrowth, outputGrowth } from "./speed/fusion.ts";
+import { command, inTurns, peer, runCommand, warm } from "./speed/measure.ts";
+import { timed } from "./speed/timed.ts";
 
 const MOST_GROWTH = 11;
 const ROUNDS = 11;
@@ -98,6 +100,8 @@ async function growth() {
     ...evidenceGrowth(folder),
     "Fusing ten minutes forward with GNSS alone, warm": ({ drive }) => warm("forward", drive),
     "Fusing ten minutes with all aids and the smoother, warm": ({ drive }) => warm("smoothed", drive),
+    ...aidGrowth(folder),
+    ...outputGrowth(),
     "50 Monte-Carlo runs, whole process": ({ times }) =>
       command(["monte-carlo", "--runs", `${50 * times}`], 1),
     "From upload to calibration, 36 poses (the server's memory)": uploadToResult,

@@ -4,6 +4,7 @@ import { median } from "@plumbline/geodesy";
 import { buildSync } from "esbuild";
 import manifest from "../../../package.json" with { type: "json" };
 import { ROOT } from "../../support/needs.ts";
+import { timed } from "./timed.ts";
 
 const CLI = join(ROOT, "dist/cli.js");
 /** Inside the checkout, so that the bundle finds the libraries. */
@@ -21,17 +22,6 @@ function node(args: string[]) {
   });
   if (status !== 0) throw new Error(`${args.join(" ")} exited with ${status}: ${stderr}`);
   return { stdout, peakMb: Number(stderr.trim().split("\n").at(-1)) / 1024 };
-}
-
-/** The median, in seconds. */
-export async function timed(work: () => unknown, repeats: number) {
-  const seconds = [];
-  while (seconds.length < repeats) {
-    const startedMs = performance.now();
-    await work();
-    seconds.push((performance.now() - startedMs) / 1000);
-  }
-  return median(seconds);
 }
 
 export const runCommand = (args: string[]) => node([CLI, ...args]);
@@ -58,11 +48,10 @@ export async function inTurns(works: (() => unknown)[], rounds: number) {
 
 let bundled = false;
 
-/** One kind of work of warm.ts, on these files. */
-export function warm(kind: string, paths: string[]) {
+function bundleOf(name: "warm" | "writing") {
   if (!bundled)
     buildSync({
-      entryPoints: [join(import.meta.dirname, "warm.ts")],
+      entryPoints: ["warm.ts", "writing.ts"].map((file) => join(import.meta.dirname, file)),
       outdir: BUNDLES,
       outExtension: { ".js": ".mjs" },
       bundle: true,
@@ -72,6 +61,13 @@ export function warm(kind: string, paths: string[]) {
       external: Object.keys(manifest.dependencies),
     });
   bundled = true;
-  const { stdout, peakMb } = node(["--import", REPORT_MEMORY, join(BUNDLES, "warm.mjs"), kind, ...paths]);
+  return join(BUNDLES, `${name}.mjs`);
+}
+
+export const writing = (seconds: number) => JSON.parse(node(["--expose-gc", bundleOf("writing"), `${seconds}`]).stdout);
+
+/** One kind of work of warm.ts, on these files. */
+export function warm(kind: string, paths: string[]) {
+  const { stdout, peakMb } = node(["--import", REPORT_MEMORY, bundleOf("warm"), kind, ...paths]);
   return { ...JSON.parse(stdout), peakMb };
 }

@@ -4,9 +4,9 @@ import { fuse } from "@plumbline/fusion/fuse";
 import { prepare } from "@plumbline/fusion/prepare";
 import { couple } from "@plumbline/fusion/raw/coupling";
 import { solve } from "@plumbline/fusion/solve";
-import { median } from "@plumbline/geodesy";
 import { calibrateRecordings } from "@plumbline/intake/calibrate";
 import { readRecording } from "@plumbline/logs/read";
+import { timed } from "./timed.ts";
 
 const FORWARD = { aids: ["gnss"], forwardOnly: true };
 const WARM_UP_S = 1.5;
@@ -24,6 +24,11 @@ const WORK = {
   smoothed: (recording) => () => fuse(recording),
 };
 
+/** Any other kind names an aid, which a default fusion must then use. */
+const aided = (recording) => () => {
+  if (!fuse(recording).summary.aids[kind]?.used) throw new Error(`The fusion did not use ${kind}`);
+};
+
 const [kind, ...paths] = process.argv.slice(2);
 const calibration = paths.at(-1).endsWith(".json")
   ? JSON.parse(readFileSync(paths.pop(), "utf8"))
@@ -34,12 +39,6 @@ const files = paths.map((path) => ({
   role: /gyro/.test(path) ? "gyro" : undefined,
 }));
 const recording = await readRecording(files);
-const work = WORK[kind](recording, files);
+const work = (WORK[kind] ?? aided)(recording, files);
 for (const untilMs = performance.now() + 1000 * WARM_UP_S; performance.now() < untilMs;) await work();
-const seconds = [];
-while (seconds.length < REPEATS) {
-  const startedMs = performance.now();
-  await work();
-  seconds.push((performance.now() - startedMs) / 1000);
-}
-console.log(JSON.stringify({ seconds: median(seconds), samples: recording.imu.samples }));
+console.log(JSON.stringify({ seconds: await timed(work, REPEATS), samples: recording.imu.samples }));
