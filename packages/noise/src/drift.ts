@@ -16,16 +16,15 @@ import {
   matVec,
   normalGravity,
   offsetNed,
-  scale,
-  vec3At,
 } from "@plumbline/geodesy";
 import type { Geodetic, Vec3 } from "@plumbline/geodesy";
 import { requireImu } from "@plumbline/logs/imu";
 import type { ImuSeries, Recording } from "@plumbline/logs/recording";
 import { correctedImu, uncorrectedImu } from "@plumbline/calibration/apply";
+import { meanOver } from "@plumbline/calibration/evidence/poses/blocks";
+import { localPlace } from "@plumbline/calibration/place";
 import { longest, stillStretches } from "./still-stretches.ts";
 import type { Stretch } from "./still-stretches.ts";
-import { localPlace } from "@plumbline/calibration/place";
 
 const DEFAULT_SECONDS = 60;
 const LEAST_SECONDS = 1;
@@ -117,13 +116,7 @@ function startOf(
   options: DriftOptions,
   corrected: ImuSamples,
 ): Start & { warnings: Warning[] } {
-  const place = localPlace(recording, options);
-  const { gravity } = calibration;
-  if (gravity !== undefined && place.warnings.some(({ code }) => code === "gravity-assumed")) {
-    place.gravityMps2 = gravity;
-    const message = `Gravity was taken from the calibration, as ${gravity.toFixed(5)} m/s². If this log was recorded elsewhere, give --latitude and --height, or --gravity.`;
-    place.warnings = [{ code: "gravity-assumed", message }];
-  }
+  const place = localPlace(recording, options, calibration.gravity);
   const level = levelledAttitude(meanOf(corrected.accelMps2));
   const [ahead, right, down] = matVec(level, meanOf(corrected.gyroRadps));
   const seenLatRad =
@@ -137,11 +130,7 @@ function startOf(
   };
 }
 
-function meanOf(xyz: Float64Array): Vec3 {
-  let sum: Vec3 = [0, 0, 0];
-  for (let i = 0; i < xyz.length / 3; i++) sum = add(sum, vec3At(xyz, i));
-  return scale(sum, 3 / xyz.length);
-}
+const meanOf = (xyz: Float64Array): Vec3 => meanOver(xyz, { first: 0, end: xyz.length / 3 });
 
 function navigate(
   samples: ImuSamples,

@@ -79,7 +79,7 @@ export function gather(
   const sources = recordings.map((recording): Source => {
     const source: Source = {
       recording,
-      place: placeOf(recording, options, earlier),
+      place: localPlace(recording, options, earlier?.gravity),
       track: temperatureOf(recording),
     };
     const { place, track } = source;
@@ -166,13 +166,6 @@ export function refusalOf({ recording, refusal }: Source): PlumblineError {
   if (refusal && refusal.code !== "no-gyro" && refusal.code !== "no-time") return refusal;
   if (!hasForce(recording.imu)) requireImu(recording);
   return tooFewPoses(hasForce(recording.imu) && findCalm(recording.imu).poses.length > 0 ? 1 : 0);
-}
-
-function placeOf(recording: Recording, options: CalibrateOptions, earlier?: CalibrationInput): Place {
-  const place = localPlace(recording, options);
-  if (place.warnings.length === 0 || earlier?.gravity === undefined) return place;
-  const message = `Gravity was taken from the earlier calibration, as ${earlier.gravity.toFixed(5)} m/s². If this log was recorded elsewhere, give --latitude and --height, or --gravity.`;
-  return { ...place, gravityMps2: earlier.gravity, warnings: [{ code: "gravity-assumed", message }] };
 }
 
 const NO_FIXES = new PlumblineError(
