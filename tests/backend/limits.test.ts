@@ -1,4 +1,5 @@
 /** Limits, passing faults and stops. The API runs alone, and each test brings the worker that it needs. */
+import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { openPool } from "@plumbline/store/pool";
 import { afterAll, expect, onTestFinished, test } from "vitest";
@@ -46,6 +47,28 @@ test("past the limit of queued jobs comes a 429 that names it", async () => {
   }
   await backend.post(`/v1/jobs/${id}/cancel`);
   expect((await backend.send("POST", "/v1/logs", "x")).status).toBe(201);
+});
+
+test("a revoked key is told no more of the job that it follows", async () => {
+  const { id } = await submitLongJob();
+  const issued = await backend.post("/v1/keys", { name: "Watcher", role: "read" });
+  const stream = await restClient(api.url, issued.key).request(`/v1/jobs/${id}/events`);
+  await backend.send("DELETE", `/v1/keys/${issued.id}`);
+  await backend.post(`/v1/jobs/${id}/cancel`);
+  expect((await stream.text()).match(/"status":"\w+"/g)).toEqual(['"status":"queued"']);
+});
+
+test("a wait for a batch ends with its cancellation, though another batch keeps its job", async () => {
+  const logIds = [(await backend.upload("shared", { inspectLater: true })).id];
+  const [first, second] = await Promise.all(
+    ["a", "b"].map((name) => backend.post("/v1/batches", { name, logIds })),
+  );
+  for (const { id } of [first, second]) {
+    const waiting = backend.get(`/v1/batches/${id}?wait=110`);
+    expect((await backend.get(`/v1/batches/${id}?wait=0.1`)).status).toBe("queued");
+    await backend.post(`/v1/batches/${id}/cancel`);
+    expect((await Promise.race([waiting, sleep(20_000, {}, { ref: false })])).status).toBe("cancelled");
+  }
 });
 
 test.each(["chunks", "logs"])(

@@ -25,8 +25,8 @@ export const isPassing = (error: unknown): error is ProblemError =>
   error instanceof ProblemError && [0, 429, 502, 503, 504].includes(error.status);
 
 export function unreachable(server: string, error: unknown): ProblemError {
-  const { message, cause } = error as Error & { cause?: { message?: string; code?: string } };
-  const detail = `No answer from ${server} (${cause?.message || cause?.code || message}). Check the address, and that the server is running.`;
+  const { message, code } = ((error as Error).cause ?? error) as { message?: string; code?: string };
+  const detail = `No answer from ${server} (${message || code}). Check the address, and that the server is running.`;
   return new ProblemError({ status: 0, code: "server-unreachable", detail });
 }
 

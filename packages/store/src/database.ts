@@ -21,7 +21,7 @@ export function openDatabase(pool: Pool, schema: string): Database {
   });
 }
 
-/** For what each log and job passes through: a transaction of Prisma's takes several times the CPU. */
+/** For what each log and job passes through: a transaction of Prisma's takes more CPU. */
 export const inTransaction = <Result>(pool: Pool, work: (sql: Sql) => Promise<Result>): Promise<Result> =>
   withClient(pool, async (client) => {
     const run = ({ text, values }: Prisma.Sql): Promise<QueryResult> => client.query(text, values);

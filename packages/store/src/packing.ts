@@ -1,6 +1,6 @@
 /**
  * How a chunk of a file is stored. A table of noisy numbers has few distinct bytes and no repeats, so four bits for
- * each byte make it nearly as small as Brotli does, in a tenth of the time. All else goes through Brotli.
+ * each byte make it nearly as small as Brotli does, in a fifth of the time. All else goes through Brotli.
  */
 import { promisify } from "node:util";
 import { brotliCompress, brotliCompressSync, brotliDecompress, constants } from "node:zlib";
