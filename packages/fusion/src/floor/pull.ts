@@ -8,7 +8,7 @@ import type { Fixes } from "../survey/fix-errors.ts";
 import { resample, spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
 import type { Floor } from "./floor.ts";
 
-const RATIOS = { forward: [0.25, 0.45], smoothed: [0.4, 0.8], helpless: [0.8, 1.2] };
+const RATIOS = { forward: [0.25, 0.45], smoothed: [0.4, 0.8], helpless: [0.8, 1.1] };
 const STRAY = [1.5, 3];
 const MOST_PULL = 2;
 /** A dispute lasts if it holds for half of so many fixes in a row. */
@@ -42,11 +42,12 @@ const within = ([from, to]: number[], value: number): number => clamp((value - f
 /**
  * With its aids, an IMU takes the track away from the fixes where it believes that they err. It is drawn back as its
  * errors in outages near the floor's, which the ratios give, or as it strays. But one that reckons well going forward
- * has earned its belief: what it then misses of the withheld fixes is their own error.
+ * has earned its belief until it is no better than the floor: what it misses of the withheld fixes is their own error.
  */
 export const pullOf = (forwardRatio: number, smoothedRatio: number, stray: number): Pull => ({
   share: Math.max(
     Math.min(within(RATIOS.forward, forwardRatio), within(RATIOS.smoothed, smoothedRatio)),
+    within(RATIOS.helpless, smoothedRatio),
     within(STRAY, stray),
   ),
   most: MOST_PULL / Math.max(1e-3, 1 - within(RATIOS.helpless, smoothedRatio)),

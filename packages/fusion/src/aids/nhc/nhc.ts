@@ -1,5 +1,5 @@
 /** Wheels that do not slip. */
-import { DEG } from "@plumbline/geodesy";
+import { clamp, DEG, norm } from "@plumbline/geodesy";
 import { zeroWithin } from "../../tuning.ts";
 import type { Proposer } from "../aid.ts";
 import { headingFromCourse } from "./course.ts";
@@ -8,6 +8,8 @@ import { watchSeat } from "./seat.ts";
 
 /** At this horizontal acceleration, the variance of the slip has doubled. */
 const HARD_ACCEL_MPS2 = 2;
+/** Slip is an angle, so it shrinks below this speed, to this share at the least. */
+const SLOW = { mps: 3, share: 0.5 };
 
 export const nhc: Proposer = ({ options }) => ({
   name: "nhc",
@@ -27,7 +29,9 @@ export const nhc: Proposer = ({ options }) => ({
     return (moment) => {
       if (run.stopped) return;
       const { accelNedMps2: accel } = moment;
-      const weakening = Math.sqrt(1 + (accel[0] ** 2 + accel[1] ** 2) / HARD_ACCEL_MPS2 ** 2);
+      const weakening =
+        clamp(norm(run.filter.state.velNedMps) / SLOW.mps, SLOW.share, 1) *
+        Math.sqrt(1 + (accel[0] ** 2 + accel[1] ** 2) / HARD_ACCEL_MPS2 ** 2);
       const { vehicleFromBody, levels } = run;
       const rolling = {
         moment,
