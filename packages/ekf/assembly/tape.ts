@@ -11,7 +11,7 @@ declare function takePage(used: i32): void;
 export const STEP_RECORD = 0;
 export const UPDATE_RECORD = 1;
 export const RESTART_RECORD = 2;
-export const PROBE_RECORD = 3;
+const PROBE_RECORD = 3;
 
 export const PAGE_LENGTH = 1 << 15;
 export const PAGE = memory.data(8 * PAGE_LENGTH, 64);

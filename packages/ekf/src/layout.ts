@@ -99,7 +99,7 @@ export class Layout {
 }
 
 /** Cuts 30 numbers in parameter order into their blocks. */
-export function bySensorBlock(values: ArrayLike<number>): [SensorBlock, number[]][] {
+function bySensorBlock(values: ArrayLike<number>): [SensorBlock, number[]][] {
   const rest = Array.from(values);
   return (Object.keys(SENSOR_BLOCKS) as SensorBlock[]).map((name) => [
     name,

@@ -81,7 +81,7 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
     const marginS = 2 * Math.max(1, fixes.intervalS);
     let lastS = -Infinity;
     const takes = (gnssS: number): boolean => {
-      const cut = without.find(([fromS, toS]) => gnssS > fromS - marginS && gnssS < toS + marginS);
+      const cut = without.find((window) => gnssS > window[0] - marginS && gnssS < window[1] + marginS);
       if (!cut || (gnssS > cut[0] && gnssS < cut[1] - ROW_SPACING_S && gnssS < lastS + ROW_SPACING_S))
         return false;
       lastS = gnssS;

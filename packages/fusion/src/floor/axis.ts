@@ -48,12 +48,18 @@ function predict(from: Float64Array, at: number, power: number, memoryS: number,
   work[6] = b;
 }
 
-/** Takes a fix into `work`, and gives its log-likelihood, with heavy tails. */
+/** Of a fix, given the state in `work`. Its law has heavy tails. */
+function logLikelihood(stepM: number, varianceM2: number): number {
+  const variance = work[2] + varianceM2;
+  const missM = work[0] - stepM;
+  return -0.5 * Math.log(variance) - 4.5 * Math.log(1 + (missM * missM) / (8 * variance));
+}
+
+/** Takes a fix into `work`. */
 // prettier-ignore
-function update(stepM: number, varianceM2: number, velocityMps: number, velocityVariance: number): number {
+function update(stepM: number, varianceM2: number, velocityMps: number, velocityVariance: number): void {
   let p = work[0] - stepM, v = work[1], pp = work[2], pv = work[3], vv = work[4];
   let variance = pp + varianceM2;
-  const logLikelihood = -0.5 * Math.log(variance) - 4.5 * Math.log(1 + (p * p) / (8 * variance));
   // What is still a surprise may be a jump or a wild fix, so both share it.
   const excess = Math.max(0, (p / GATE_SIGMA) ** 2 - variance);
   pp += excess / 2;
@@ -73,7 +79,6 @@ function update(stepM: number, varianceM2: number, velocityMps: number, velocity
     vv -= (vv * vv) / variance;
   }
   work[0] = p; work[1] = v; work[2] = pp; work[3] = pv; work[4] = vv;
-  return logLikelihood;
 }
 
 function begin(): void {
@@ -97,13 +102,13 @@ export function filterAxis(
   begin();
   for (let k = 0; k < timeS.length; k++) {
     if (k > 0) predict(work, 0, power, memoryS, timeS[k] - timeS[k - 1]);
-    const own = update(
+    if (counts[k]) sum += logLikelihood(stepM[k], ofPosition * varianceM2[k]);
+    update(
       stepM[k],
       ofPosition * varianceM2[k],
       velocityMps[k],
       ofVelocity * velocityVariance[k],
     );
-    if (counts[k]) sum += own;
   }
   return sum;
 }

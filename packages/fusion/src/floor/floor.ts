@@ -6,6 +6,7 @@ import { spaced } from "../survey/fix-errors.ts";
 import type { Fixes } from "../survey/fix-errors.ts";
 import { ANY_ANGLE_RAD, blankTrajectory, TIME_TOLERANCE_S } from "../trajectory.ts";
 import { AxisSmoother } from "./axis.ts";
+import type { AxisState } from "./axis.ts";
 import { axesOf, SPACING_S } from "./model.ts";
 import type { FloorModel } from "./model.ts";
 
@@ -47,19 +48,23 @@ export class Floor {
     for (let i = 0; i < timeS.length; i++) {
       const k = Math.max(0, lowerBound(this.timeS, timeS[i] + TIME_TOLERANCE_S) - 1);
       const states = smoothers.map((axis) => axis.at(k, timeS[i], smooth));
-      const place = displaced(
-        positionAt(fixes, taken[k]),
-        states.map(([offsetM]) => offsetM),
-      );
-      ({ latRad: rows.latRad[i], lonRad: rows.lonRad[i], heightM: rows.heightM[i] } = place);
-      states.forEach(([, velMps, variance, , velVariance], axis) => {
-        // What the fixes claim is mostly a slow error, which no smoothing removes.
-        rows.sigmaNedM[3 * i + axis] = Math.sqrt(variance + fixes.sigmaNedM[3 * taken[k] + axis] ** 2);
-        rows.velNedMps[3 * i + axis] = velMps;
-        rows.sigmaVelNedMps[3 * i + axis] = Math.sqrt(velVariance);
-      });
-      rows.eulerRad[3 * i + 2] = Math.atan2(states[1][1], states[0][1]);
+      this.putRow(rows, i, taken[k], states);
     }
     return rows;
+  }
+
+  private putRow(rows: FullTrajectory, i: number, fix: number, states: AxisState[]): void {
+    const place = displaced(positionAt(this.fixes, fix), [states[0][0], states[1][0], states[2][0]]);
+    rows.latRad[i] = place.latRad;
+    rows.lonRad[i] = place.lonRad;
+    rows.heightM[i] = place.heightM;
+    for (let axis = 0; axis < 3; axis++) {
+      const { 1: velMps, 2: variance, 4: velVariance } = states[axis];
+      // What the fixes claim is mostly a slow error, which no smoothing removes.
+      rows.sigmaNedM[3 * i + axis] = Math.sqrt(variance + this.fixes.sigmaNedM[3 * fix + axis] ** 2);
+      rows.velNedMps[3 * i + axis] = velMps;
+      rows.sigmaVelNedMps[3 * i + axis] = Math.sqrt(velVariance);
+    }
+    rows.eulerRad[3 * i + 2] = Math.atan2(states[1][1], states[0][1]);
   }
 }

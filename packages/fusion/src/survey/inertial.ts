@@ -19,21 +19,31 @@ export interface Inertial {
   missing: Int32Array;
 }
 
-/** If only some spans of the IMU's clock are given, it holds only for windows that lie within one of them. */
+/** Many readings are tried on a few windows each, and share one memory. */
+const partial = new WeakMap<Bins, Inertial>();
+
+function blank({ startS, count }: Bins): Inertial {
+  const [attitude, once, twice] = [4, 3, 3].map((width) => new Float64Array(width * (count + 1)));
+  return { startS, count, attitude, once, twice, missing: new Int32Array(count + 1) };
+}
+
+/** If only some spans of the IMU's clock are given, it holds only for windows that lie within one of them, and until the next such call. */
 export function inertialOf(
   bins: Bins,
   variant: Variant,
   bias: Numbers,
-  spansS = [[-Infinity, Infinity]],
+  spansS?: number[][],
 ): Inertial {
-  const { startS, count } = bins;
-  const [attitude, once, twice] = [4, 3, 3].map((width) => new Float64Array(width * (count + 1)));
-  const inertial = { startS, count, attitude, once, twice, missing: new Int32Array(count + 1) };
+  const inertial = (spansS && partial.get(bins)) ?? blank(bins);
+  if (spansS) partial.set(bins, inertial);
   const reading = Float64Array.of(...variant.gyro, bias[0], bias[1], bias[2], variant.accel);
   let reached = -1;
-  for (const [fromS, toS] of spansS.toSorted((a, b) => a[0] - b[0])) {
-    const [first, end] = [binAt(bins, fromS), binAt(bins, toS) + 1].map((bin) => clamp(bin, 0, count));
-    if (first > reached) attitude[4 * first] = 1;
+  for (const [fromS, toS] of spansS?.toSorted((a, b) => a[0] - b[0]) ?? [[-Infinity, Infinity]]) {
+    const [first, end] = [binAt(bins, fromS), binAt(bins, toS) + 1].map((bin) => clamp(bin, 0, bins.count));
+    if (first > reached) {
+      inertial.attitude.set([1, 0, 0, 0], 4 * first);
+      for (const series of [inertial.once, inertial.twice]) series.fill(0, 3 * first, 3 * first + 3);
+    }
     integrate(inertial, bins, reading, Math.max(first, reached), end);
     reached = Math.max(reached, end);
   }

@@ -18,7 +18,7 @@ function unitIn(cell: string): string {
   return unit !== "" && isUnit(unit) ? unit : "";
 }
 
-export const isNumber = (cell: string): boolean =>
+const isNumber = (cell: string): boolean =>
   cell !== "" &&
   (Number.isFinite(+cell) ||
     isMissingNumber(cell) ||
