@@ -49,7 +49,6 @@ interface Extra {
 export class Filter {
   readonly state: NavState;
   readonly errors: ErrorState;
-  /** Is told of every step and update. */
   readonly smoother?: Smoother;
   /** May change from step to step. */
   readonly densities: Float64Array;

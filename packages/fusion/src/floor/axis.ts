@@ -103,12 +103,7 @@ export function filterAxis(
   for (let k = 0; k < timeS.length; k++) {
     if (k > 0) predict(work, 0, power, memoryS, timeS[k] - timeS[k - 1]);
     if (counts[k]) sum += logLikelihood(stepM[k], ofPosition * varianceM2[k]);
-    update(
-      stepM[k],
-      ofPosition * varianceM2[k],
-      velocityMps[k],
-      ofVelocity * velocityVariance[k],
-    );
+    update(stepM[k], ofPosition * varianceM2[k], velocityMps[k], ofVelocity * velocityVariance[k]);
   }
   return sum;
 }

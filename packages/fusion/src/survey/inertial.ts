@@ -28,12 +28,7 @@ function blank({ startS, count }: Bins): Inertial {
 }
 
 /** If only some spans of the IMU's clock are given, it holds only for windows that lie within one of them, and until the next such call. */
-export function inertialOf(
-  bins: Bins,
-  variant: Variant,
-  bias: Numbers,
-  spansS?: number[][],
-): Inertial {
+export function inertialOf(bins: Bins, variant: Variant, bias: Numbers, spansS?: number[][]): Inertial {
   const inertial = (spansS && partial.get(bins)) ?? blank(bins);
   if (spansS) partial.set(bins, inertial);
   const reading = Float64Array.of(...variant.gyro, bias[0], bias[1], bias[2], variant.accel);
