@@ -1,4 +1,7 @@
+import { simulateDrive } from "@plumbline/simulation/drive";
 import { expect, test } from "vitest";
+import { binSamples } from "./survey/bins.ts";
+import { vibrationOf } from "./survey/vibration.ts";
 import { fuse } from "./fuse.ts";
 import {
   codeOf,
@@ -162,4 +165,22 @@ test("the date line is crossed", () => {
   const { lonRad } = result.trajectory;
   expect([Math.sign(lonRad[0]), Math.sign(lonRad.at(-1))]).toEqual([1, -1]);
   expect(result.errors.horizontal.max).toBeLessThan(0.5);
+});
+
+test("a copter with a mirrored axis stays upright", () => {
+  const flight = simulateDrive({ vehicle: "copter", rate: 50, seconds: 120 });
+  const { accel, gyro } = flight.recording.imu;
+  for (const changes of [{ accel: mirrored(accel) }, { accel: mirrored(accel), gyro: mirrored(gyro) }]) {
+    const result = fused(flight, {}, withImu(flight.recording, changes));
+    expect(result.codes).toContain("axes-corrected");
+    expect(Math.max(result.errors.rollDeg.rms, result.errors.yawDeg.rms)).toBeLessThan(5);
+  }
+});
+
+test("a slow logger's vibration is measured between its samples", () => {
+  const timeS = Float64Array.from({ length: 300 }, (_, i) => i / 10);
+  const xyz = Float64Array.from({ length: 900 }, (_, i) => (i % 6 === 0 ? 1 : 0));
+  const bins = binSamples({ timeS, accelMps2: xyz, gyroRadps: xyz.map(() => 0) }, []);
+  const [force, rate] = vibrationOf(bins, new Uint8Array(bins.count), 0.1);
+  expect([force.usual, rate.usual]).toEqual([expect.closeTo(4 / 6), 0]);
 });

@@ -23,7 +23,7 @@ import { findStillness, quietestRate } from "./stillness.ts";
 import type { Stillness } from "./stillness.ts";
 import { trackOf } from "./track.ts";
 import type { Track } from "./track.ts";
-import { AS_LOGGED, checkGravity } from "./variants.ts";
+import { AS_LOGGED, checkGravity, factorsOf } from "./variants.ts";
 import type { Variant } from "./variants.ts";
 import { vibrationOf } from "./vibration.ts";
 import type { Vibration } from "./vibration.ts";
@@ -124,17 +124,18 @@ export function retimed(logs: Logs, clock: Clock): Logs | undefined {
 
 export function readAs(logs: Logs, reading: Reading): Survey {
   const { variant, clock } = reading;
+  const factors = factorsOf(variant);
   let { samples, bins } = logs;
   if (variant !== AS_LOGGED)
     samples = {
       timeS: samples.timeS,
-      accelMps2: samples.accelMps2.map((force) => variant.accel * force),
-      gyroRadps: samples.gyroRadps.map((rate, i) => variant.gyro[i % 3] * rate),
+      accelMps2: samples.accelMps2.map((force, i) => factors.accel[i % 3] * force),
+      gyroRadps: samples.gyroRadps.map((rate, i) => factors.gyro[i % 3] * rate),
     };
   if (samples !== logs.samples) bins = binSamples(samples, logs.gaps);
   const stillness = findStillness(bins, logs.fixes, logs.track, clock);
   const gyroBias =
-    stillness.restingRate ?? variant.gyro.map((factor, axis) => factor * reading.gyroBias[axis]);
+    stillness.restingRate ?? factors.gyro.map((factor, axis) => factor * reading.gyroBias[axis]);
   const inertial = inertialOf(bins, AS_LOGGED, gyroBias);
   const vibration = vibrationOf(bins, stillness.calm, typicalStep(samples.timeS));
   return {

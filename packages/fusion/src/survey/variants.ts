@@ -1,7 +1,7 @@
 /** The ways in which a logger may have got the IMU's signs and units wrong, which only the track can show. */
 import type { Warning } from "@plumbline/contracts/common";
 import { PlumblineError } from "@plumbline/contracts/errors";
-import { DEG, norm, STANDARD_GRAVITY } from "@plumbline/geodesy";
+import { DEG, norm, scale, STANDARD_GRAVITY } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
 import type { Triad } from "@plumbline/logs/recording";
 import type { Bins } from "./bins.ts";
@@ -30,6 +30,16 @@ export const FAULTY: readonly Variant[] = [
   ...[DEG, 1 / DEG, 1 / 8, 1 / 4, 1 / 2, 2, 4, 8].map((by): Variant => ({ accel: 1, gyro: [by, by, by] })),
 ];
 
+/**
+ * The factors for all six channels. Half a turn of the sensor fits as well, and is taken where it leaves one faulty
+ * axis, so that an upright sensor stays so. Which axis of a left-handed sensor is mirrored cannot be told: y is usual.
+ */
+export function factorsOf({ accel, gyro }: Variant): { accel: Vec3; gyro: Vec3 } {
+  const negated = gyro.filter((factor) => factor < 0).length;
+  const turn: Vec3 = accel > 0 || negated < 2 ? [1, 1, 1] : negated === 2 ? gyro : [-1, 1, -1];
+  return { accel: scale(turn, accel), gyro: gyro.map((factor, axis) => factor * turn[axis]) as Vec3 };
+}
+
 export function checkGravity({ force }: Bins): void {
   const share = norm(typicalReading(force.map(Math.abs))) / STANDARD_GRAVITY;
   if (share < 1 / GRAVITY_TOLERANCE || share > GRAVITY_TOLERANCE)
@@ -41,7 +51,8 @@ export function checkGravity({ force }: Bins): void {
 }
 
 /** Says what was put right. A unit that the user or the file gave is not overruled, but refused. */
-export function correctionsOf({ accel, gyro }: Variant, { fileUnit, unitOrigin }: Triad): Warning[] {
+export function correctionsOf(variant: Variant, { fileUnit, unitOrigin }: Triad): Warning[] {
+  const { accel, gyro } = factorsOf(variant);
   const factor = Math.abs(gyro[0]);
   if (factor !== 1) {
     const finding = `The gyro reads ${(1 / factor).toPrecision(3)} times the track's turn rate`;
@@ -56,11 +67,10 @@ export function correctionsOf({ accel, gyro }: Variant, { fileUnit, unitOrigin }
     const message = `${finding} in the unit first assumed, so its readings were multiplied by ${factor.toPrecision(4)}. Give ${flag} to be sure.`;
     return [{ code: "gyro-unit-corrected", message }];
   }
-  const axes = [..."xyz"].filter((_, axis) => gyro[axis] < 0);
-  const negated = [
-    ...(accel < 0 ? ["the accelerometer"] : []),
-    ...(axes.length > 0 ? [`the gyro's ${axes.join(", ")}`] : []),
-  ];
+  const negated = Object.entries({ accelerometer: accel, gyro }).flatMap(([name, factors]) => {
+    const axes = [..."xyz"].filter((_, axis) => factors[axis] < 0);
+    return axes.length === 0 ? [] : `the ${name}${axes.length < 3 ? `'s ${axes.join(", ")}` : ""}`;
+  });
   if (negated.length === 0) return [];
   const message = `The motion matches the fixes only with ${negated.join(" and ")} negated, so that was done. The logger has another sign for gravity, or a mirrored axis, or the fixes' longitude has lost its sign; mountDeg is for the axes so corrected.`;
   return [{ code: "axes-corrected", message }];

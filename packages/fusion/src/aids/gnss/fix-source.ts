@@ -87,6 +87,7 @@ export function fixSource(
       { name: "fixVelocityBias", size: 3, sigma: SLOW_VELOCITY_ERROR.sigma, process: SLOW_VELOCITY_ERROR },
       { name: "fixVelocitySway", size: 3, sigma: 1, process: fading(SWAY_S) },
     );
+  const { falseStart } = fixes;
   const taken = spaced(fixes, spacingS, without);
   const crowding = Math.max(1, learningSpacingS(fixes) / Math.max(spacingS, fixes.intervalS));
   const crowded = (levels: number[], white: Numbers): number[] =>
@@ -119,6 +120,11 @@ export function fixSource(
           whiteSigmaM[axis] = Math.max(whiteSigmaM[axis], Math.sqrt(crowding) * fixes.roundingM[axis]);
         const straySigmaMps = scale(noise.fixStray, fixes.typicalSigmaM);
         const slowSigmaM = scaled(fixes.sigmaNedM, fix, shares, 0);
+        // A false start says nothing of the error that lingers after it.
+        if (falseStart && fix < falseStart.fix) {
+          whiteSigmaM.fill(falseStart.distanceM * Math.sqrt(falseStart.fix));
+          slowSigmaM.fill(0);
+        }
         const position = apply(gnssPositionAid, {
           moment,
           position: positionAt(fixes, fix),
