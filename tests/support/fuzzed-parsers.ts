@@ -164,6 +164,7 @@ export const FUZZED_PARSERS = {
     mat(
       struct("imu", { t: rows.map(([time]) => [time]), acc: rows.map((row) => row.slice(1, 4)) }),
       compressed(array("Fs", [[10]])),
+      struct("log", ...series(5, (i) => ({ t: [[i]], mag: [[20, -5, 43]] }))),
     ),
     matReader,
   ],

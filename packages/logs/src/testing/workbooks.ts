@@ -16,22 +16,22 @@ export const matrix = (kind, shape, name, ...parts) =>
     ),
   );
 export const array = (name, table) => {
-  const byColumn = table[0].flatMap((_, k) => table.map((row) => row[k]));
+  const byColumn = (table[0] ?? []).flatMap((_, k) => table.map((row) => row[k]));
   return matrix(
     6,
-    [table.length, table[0].length],
+    [table.length, table[0]?.length ?? 0],
     name,
     element(9, Buffer.from(Float64Array.from(byColumn).buffer)),
   );
 };
-export const struct = (name, fields) =>
+export const struct = (name, ...records) =>
   matrix(
     2,
-    [1, 1],
+    [records.length, 1],
     name,
     pack("HHi", 5, 4, 8),
-    element(1, joined(...Object.keys(fields).map((key) => key.padEnd(8, "\0")))),
-    ...Object.values(fields).map((table) => array("", table)),
+    element(1, joined(...Object.keys(records[0]).map((key) => key.padEnd(8, "\0")))),
+    ...records.flatMap(Object.values).map((table) => array("", table)),
   );
 export const compressed = (variable) =>
   joined(pack("II", 15, deflateSync(variable).length), deflateSync(variable));

@@ -36,6 +36,20 @@ describe("a MATLAB file", () => {
     ],
     ["a struct of named arrays", named],
     [
+      "a struct for each sample",
+      mat(
+        struct(
+          "imu",
+          ...rows.map((row, i) => ({
+            t: [[row[0]]],
+            note: i ? [] : [[1]],
+            acc: [row.slice(1, 4)],
+            gyro: row.slice(4).map((rate) => [rate]),
+          })),
+        ),
+      ),
+    ],
+    [
       "a rate in place of times",
       mat(array("Fs", [[100]]), array("gyr", columns(4, 7)), array("accel", columns(1, 4))),
     ],
@@ -66,7 +80,10 @@ describe("a MATLAB file", () => {
     expect([...recording.gnss.timeS, ...recording.gnss.imuClockS]).toEqual([5, 6, 7, 0, 1, 2]);
   });
 
-  test("is refused for its version, or for a size that it does not have", async () => {
+  test("is refused for its version, as a figure, or for a size that it does not have", async () => {
+    await expect(readFile(mat(struct("hgS_070000", { Colors: columns(1, 4) })), "a.fig")).rejects.toThrow(
+      "no plain numeric",
+    );
     await expect(readFile(joined("MATLAB 7.3 MAT-file".padEnd(512)), "log.mat")).rejects.toThrow("-v7");
     await expect(
       readFile(mat(matrix(6, [2e9, 2e9], "huge", element(9, pack("d", 1)))), "log.mat"),
