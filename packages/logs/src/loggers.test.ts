@@ -132,6 +132,14 @@ describe("an IMU's columns", () => {
     expect(codes(await read(text))).toContain("assumed-columns");
   });
 
+  test.each([0, 500])(
+    "that are a track from %i m are not taken for a sensor without a warning",
+    async (start) => {
+      const track = series(200, (i) => [i / 10, start + 4.1 * i, 30 * Math.sin(i / 20), 0.5]);
+      expect(codes(await read(csv(track, "time,x,y,z")))).toContain("assumed-columns");
+    },
+  );
+
   test("with gravity come before those without, and Core Motion's are put together", async () => {
     const linear = (row) => [Math.sin(9 * row[0]), 0.1, 0.01];
     expectRows(

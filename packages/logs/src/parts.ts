@@ -50,6 +50,7 @@ export interface Readings {
   /** How much speaks for a running count, of ticks or distance, in place of a speed. */
   counter?: "certain" | "named" | "possible";
   assumptions?: Assumption[];
+  warnings?: Warning[];
 }
 
 interface Clocked extends Sourced {

@@ -1,7 +1,7 @@
 /** From the IMU parts of all files to one IMU in SI. */
 import { PlumblineError } from "@plumbline/contracts/errors";
 import type { TriadPart } from "../parts.ts";
-import { hasSteadyLength } from "../physics/blocks.ts";
+import { hasOneLength, hasSteadyLength } from "../physics/blocks.ts";
 import { chooseTriads, hasOddSize, looksLikeGyro } from "../physics/triad-order.ts";
 import type { LoggedImu, Recording, SourceChoice } from "../recording.ts";
 import { typicalStep } from "./clock.ts";
@@ -42,12 +42,14 @@ function withSensorsNamed(streams: Samples[], notes: Notes): Samples[] {
     const byName = !open.includes(stream);
     const isGyro = byName ? /gyr/i.test(file.name) : gyros.includes(stream);
     const message = `${file.name} was taken as the ${isGyro ? "gyro" : "accelerometer"}, by its ${byName ? "name" : "readings"}.`;
-    const doubtful = !byName && !isGyro && hasOddSize(accel!.xyz);
+    // Positions and angles lack gravity too: only an accelerometer beside it speaks for a gyro.
+    const doubtful =
+      !byName && (isGyro ? streams.length === 1 : hasOddSize(accel!.xyz) || !hasOneLength(accel!.xyz));
     notes.assume("columns", doubtful ? "assumed" : "inferred", message);
     if (doubtful)
       notes.warn(
         "assumed-columns",
-        `${message} Their size is one g in no usual unit. If it is a magnetometer, give --columns, such as mx,my,mz.`,
+        `${message} Their size is no steady g in a usual unit, so they may be something else. For a magnetometer, give --columns, such as mx,my,mz.`,
       );
     return [isGyro ? asGyro(stream) : stream];
   });

@@ -9,6 +9,8 @@ const PROBED_SAMPLES = 1000;
 /** As shares of the radius: how far soft iron and noise take readings off the sphere, and how far they must spread. */
 const MOST_MISFIT = 0.15;
 const LEAST_EXTENT = 0.3;
+/** Half a circle spreads a little further. A shorter arc fits many a smooth path. */
+const TELLING_EXTENT = 0.75;
 /** An accelerometer's bias stays below this share of gravity, and its size within this share of a usual unit's. */
 const MOST_ACCEL_ERROR = 0.25;
 
@@ -23,7 +25,10 @@ const distancesFrom = (points: number[][], centre: number[]): number[] =>
   points.map((point) => Math.hypot(...point.map((value, k) => value - centre[k])));
 
 /** Null unless the readings spread over a sphere, or round a circle. */
-function sphereOf(points: number[][]): { centre: number[]; radius: number } | null {
+function sphereOf(
+  points: number[][],
+  leastExtent = LEAST_EXTENT,
+): { centre: number[]; radius: number } | null {
   const middle = [0, 1, 2].map((k) => mean(points.map((point) => point[k])));
   const extent = rms(distancesFrom(points, middle));
   if (points.length < 12 || !(extent > 0)) return null;
@@ -42,10 +47,11 @@ function sphereOf(points: number[][]): { centre: number[]; radius: number } | nu
   const distances = distancesFrom(points, centre);
   const radius = mean(distances);
   const misfit = rms(distances.map((distance) => distance - radius));
-  return misfit < MOST_MISFIT * radius && extent > LEAST_EXTENT * radius ? { centre, radius } : null;
+  return misfit < MOST_MISFIT * radius && extent > leastExtent * radius ? { centre, radius } : null;
 }
 
 export const wasTurned = (xyz: Float64Array): boolean => sphereOf(probe(xyz)) !== null;
+export const wentRound = (xyz: Float64Array): boolean => sphereOf(probe(xyz), TELLING_EXTENT) !== null;
 
 /** Beside an accelerometer and a gyro: whether a triad has a field's steady size, about some centre. */
 export function isSteadyField(xyz: Float64Array): boolean {

@@ -5,7 +5,7 @@ import { indicesWhere } from "../assemble/rows.ts";
 import { pickSamples } from "../assemble/samples.ts";
 import type { ImuPart, Readings, StreamPart, TriadPart } from "../parts.ts";
 import { sampledLengths } from "../physics/blocks.ts";
-import { isSteadyField, looksLikeCompass } from "../physics/compass.ts";
+import { isSteadyField, looksLikeCompass, wentRound } from "../physics/compass.ts";
 import { chooseTriads } from "../physics/triad-order.ts";
 import { restoreSigns } from "../physics/unsigned.ts";
 import { IOS_SIGN } from "../readers/phone-files.ts";
@@ -131,10 +131,13 @@ export function imuParts(
     const part = stream(0, triads[0]);
     const withCompass = (at: number): ImuPart => {
       const message = `In ${table.file.name}, columns ${placesOf(triads[at])} were taken as a magnetometer, by their readings. If that is wrong, give --columns.`;
-      const assumptions = [{ topic: "columns", origin: "inferred", message } as const];
+      const values = candidates[at].xyz;
+      const doubtful = triads.length === 1 && !wentRound(values);
+      const assumptions = [{ topic: "columns", origin: doubtful ? "assumed" : "inferred", message } as const];
+      const warnings = doubtful ? [{ code: "assumed-columns", message }] : [];
       return {
         ...part,
-        further: [...further, { kind: "mag", values: candidates[at].xyz, unit: null, assumptions }],
+        further: [...further, { kind: "mag", values, unit: null, assumptions, warnings }],
       };
     };
     const mayBeCompass = !table.file.role && !further.some(({ kind }) => kind === "mag");
