@@ -24,11 +24,6 @@ const WORK = {
   smoothed: (recording) => () => fuse(recording),
 };
 
-/** Any other kind names an aid, which a default fusion must then use. */
-const aided = (recording) => () => {
-  if (!fuse(recording).summary.aids[kind]?.used) throw new Error(`The fusion did not use ${kind}`);
-};
-
 const [kind, ...paths] = process.argv.slice(2);
 const calibration = paths.at(-1).endsWith(".json")
   ? JSON.parse(readFileSync(paths.pop(), "utf8"))
@@ -39,6 +34,6 @@ const files = paths.map((path) => ({
   role: /gyro/.test(path) ? "gyro" : undefined,
 }));
 const recording = await readRecording(files);
-const work = (WORK[kind] ?? aided)(recording, files);
+const work = WORK[kind](recording, files);
 for (const untilMs = performance.now() + 1000 * WARM_UP_S; performance.now() < untilMs;) await work();
 console.log(JSON.stringify({ seconds: await timed(work, REPEATS), samples: recording.imu.samples }));
