@@ -14,9 +14,28 @@ const FUSING = [
   "--no-turbo-store-elimination",
 ];
 
+/** In steps of niceness. */
+const YIELDING = 10;
+
+/**
+ * V8 compiles on four threads, whatever the count of cores, and on two they would take turns with the thread that does
+ * the work. Only Linux gives each thread a priority of its own.
+ */
+function putHelpersLast(): void {
+  const { getPriority, setPriority } = process.getBuiltinModule("node:os");
+  try {
+    const threads = process.getBuiltinModule("node:fs").readdirSync("/proc/self/task").map(Number);
+    for (const thread of threads)
+      if (thread !== process.pid) setPriority(thread, Math.min(19, getPriority() + YIELDING));
+  } catch {
+    // A sandbox may hide the threads or forbid this, which only costs time.
+  }
+}
+
 export function tuneEngine(command: string): void {
   if (!process.versions.v8.startsWith("11.")) return;
   const { setFlagsFromString } = process.getBuiltinModule("node:v8");
   const fuses = command === "fuse" || command === "study";
+  if (fuses && process.platform === "linux") putHelpersLast();
   for (const flag of [...LESS_COMPILING, ...(fuses ? FUSING : SMALL_HEAP)]) setFlagsFromString(flag);
 }

@@ -48,68 +48,63 @@ export function evenTimes(fromS: number, toS: number, rateHz: number): Float64Ar
  */
 export function resample(rows: Trajectory, timeS: Float64Array): Trajectory {
   const result = blankTrajectory(timeS, rows.gpsWeek);
-  fillBetween(result, rows);
+  // Trajectories come in many shapes, and this one keeps the compiled code valid.
+  const { latRad, lonRad, heightM, velNedMps, eulerRad, sigmaNedM, sigmaVelNedMps, sigmaEulerRad } = rows;
+  const known = {
+    timeS: rows.timeS,
+    latRad,
+    lonRad,
+    heightM,
+    velNedMps,
+    eulerRad,
+    sigmaNedM,
+    sigmaVelNedMps,
+    sigmaEulerRad,
+  };
+  for (let i = 0, a = Math.max(0, lowerBound(rows.timeS, timeS[0]) - 1); i < timeS.length; i++)
+    a = interpolate(result, i, known, a);
   return {
     ...result,
-    sigmaVelNedMps: rows.sigmaVelNedMps && result.sigmaVelNedMps,
-    sigmaEulerRad: rows.sigmaEulerRad ? result.sigmaEulerRad : null,
+    sigmaVelNedMps: sigmaVelNedMps && result.sigmaVelNedMps,
+    sigmaEulerRad: sigmaEulerRad ? result.sigmaEulerRad : null,
   };
 }
 
-function fillBetween(result: FullTrajectory, rows: Trajectory): void {
-  const { timeS } = result;
-  const { timeS: knownS, latRad, lonRad, heightM, velNedMps: vel, eulerRad: euler } = rows;
-  const { sigmaNedM: sigma, sigmaVelNedMps: sigmaVel, sigmaEulerRad: sigmaEuler } = rows;
-  const last = knownS.length - 1;
-  for (let i = 0, a = Math.max(0, lowerBound(knownS, timeS[0]) - 1); i < timeS.length; i++) {
-    while (a < last && knownS[a + 1] <= timeS[i] + TIME_TOLERANCE_S) a++;
-    const b = Math.min(a + 1, last);
-    const spanS = knownS[b] - knownS[a];
-    const share = spanS > 0 ? Math.max(0, timeS[i] - knownS[a]) / spanS : 0;
-    // The change of velocity bends the straight line between the two positions.
-    const bendS = (spanS * share * (1 - share)) / 2;
-    const northM = bendS * (vel[3 * a] - vel[3 * b]);
-    const eastM = bendS * (vel[3 * a + 1] - vel[3 * b + 1]);
-    result.latRad[i] = latRad[a] + share * (latRad[b] - latRad[a]) + northM / meridianRadiusM(latRad[a]);
-    result.lonRad[i] = wrapAngle(
-      lonRad[a] +
-        share * wrapAngle(lonRad[b] - lonRad[a]) +
-        eastM / (transverseRadiusM(latRad[a]) * Math.cos(latRad[a])),
-    );
-    result.heightM[i] =
-      heightM[a] + share * (heightM[b] - heightM[a]) - bendS * (vel[3 * a + 2] - vel[3 * b + 2]);
-    putBetween(result.velNedMps, i, vel, a, b, share);
-    putBetween(result.sigmaNedM, i, sigma, a, b, share);
-    if (sigmaVel) putBetween(result.sigmaVelNedMps, i, sigmaVel, a, b, share);
-    if (sigmaEuler) putBetween(result.sigmaEulerRad, i, sigmaEuler, a, b, share);
-    putAnglesBetween(result.eulerRad, i, euler, a, b, share);
+/** Fills in row `i` from the last known row up to its time, which is `a` or later, and gives that one. */
+function interpolate(
+  result: FullTrajectory,
+  i: number,
+  known: Omit<Trajectory, "gpsWeek" | "imuClockS">,
+  a: number,
+): number {
+  const { timeS, latRad, lonRad, heightM, velNedMps: vel, eulerRad: euler } = known;
+  const { sigmaNedM: sigma, sigmaVelNedMps: sigmaVel, sigmaEulerRad: sigmaEuler } = known;
+  const last = timeS.length - 1;
+  while (a < last && timeS[a + 1] <= result.timeS[i] + TIME_TOLERANCE_S) a++;
+  const b = Math.min(a + 1, last);
+  const spanS = timeS[b] - timeS[a];
+  const share = spanS > 0 ? Math.max(0, result.timeS[i] - timeS[a]) / spanS : 0;
+  // The change of velocity bends the straight line between the two positions.
+  const bendS = (spanS * share * (1 - share)) / 2;
+  const northM = bendS * (vel[3 * a] - vel[3 * b]);
+  const eastM = bendS * (vel[3 * a + 1] - vel[3 * b + 1]);
+  result.latRad[i] = latRad[a] + share * (latRad[b] - latRad[a]) + northM / meridianRadiusM(latRad[a]);
+  result.lonRad[i] = wrapAngle(
+    lonRad[a] +
+      share * wrapAngle(lonRad[b] - lonRad[a]) +
+      eastM / (transverseRadiusM(latRad[a]) * Math.cos(latRad[a])),
+  );
+  result.heightM[i] =
+    heightM[a] + share * (heightM[b] - heightM[a]) - bendS * (vel[3 * a + 2] - vel[3 * b + 2]);
+  for (let to = 3 * i, from = 3 * a, next = 3 * b; to < 3 * i + 3; to++, from++, next++) {
+    result.velNedMps[to] = vel[from] + share * (vel[next] - vel[from]);
+    result.sigmaNedM[to] = sigma[from] + share * (sigma[next] - sigma[from]);
+    result.eulerRad[to] = wrapAngle(euler[from] + share * wrapAngle(euler[next] - euler[from]));
+    if (sigmaVel) result.sigmaVelNedMps[to] = sigmaVel[from] + share * (sigmaVel[next] - sigmaVel[from]);
+    if (sigmaEuler)
+      result.sigmaEulerRad[to] = sigmaEuler[from] + share * (sigmaEuler[next] - sigmaEuler[from]);
   }
-}
-
-function putBetween(
-  out: Float64Array,
-  row: number,
-  xyz: Float64Array,
-  a: number,
-  b: number,
-  share: number,
-): void {
-  for (let axis = 0; axis < 3; axis++)
-    out[3 * row + axis] = xyz[3 * a + axis] + share * (xyz[3 * b + axis] - xyz[3 * a + axis]);
-}
-
-function putAnglesBetween(
-  out: Float64Array,
-  row: number,
-  xyz: Float64Array,
-  a: number,
-  b: number,
-  share: number,
-): void {
-  for (let axis = 0; axis < 3; axis++)
-    out[3 * row + axis] = wrapAngle(
-      xyz[3 * a + axis] + share * wrapAngle(xyz[3 * b + axis] - xyz[3 * a + axis]),
-    );
+  return a;
 }
 
 /** The first and last time of each part of the journey between its pauses. */

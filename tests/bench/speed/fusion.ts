@@ -3,7 +3,13 @@ import { join } from "node:path";
 import { runCommand, warm, writing } from "./measure.ts";
 
 /** The vehicle that each aid is tried on, and the stream that it reads. */
-const AIDED = { wheel: ["car", "speed"], mag: ["car", "mag"], baro: ["car", "pressure"], drag: ["copter"], airflow: ["plane"] };
+const AIDED = {
+  wheel: ["car", "speed"],
+  mag: ["car", "mag"],
+  baro: ["car", "pressure"],
+  drag: ["copter"],
+  airflow: ["plane"],
+};
 
 /** A fusion leaves out an aid that does not help, so each row takes the first course on which it is kept. */
 const COURSES = 10;
@@ -17,7 +23,8 @@ export function aidGrowth(folder: string) {
       for (let town = 1; town <= COURSES; town++) {
         const flags = `--seconds ${600 * times} --vehicle ${vehicle} --town ${town}${stream ? ` --streams ${stream}` : ""}`;
         runCommand(["simulate", "drive", "--out", out, ...flags.split(" ")]);
-        if (JSON.parse(runCommand(["fuse", ...files, "--json"]).stdout).aids[aid]?.used) return warm("smoothed", files);
+        if (JSON.parse(runCommand(["fuse", ...files, "--json"]).stdout).aids[aid]?.used)
+          return warm("smoothed", files);
       }
       throw new Error(`No fusion of a ${vehicle} used ${aid}`);
     },
