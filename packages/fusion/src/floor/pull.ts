@@ -65,12 +65,12 @@ export function pull(rows: FullTrajectory, floor: Floor, { share, most }: Pull, 
   const beyondM = [0, 1, 2].map((axis) =>
     seen.map((_, k) => Math.abs(offsetsM[k][axis] - shiftsM[k][axis]) - theirs.sigmaNedM[3 * k + axis]),
   );
-  const doubtsM = shiftsM.map(
+  const doubtsM2 = shiftsM.map(
     (shiftM, k) =>
       beyondM.map((all, axis) => {
         const end = Math.min(all.length, k + 1 + (smooth ? LASTING_FIXES >> 1 : 0));
         const disputedM = all[k] > 0 ? median(all.subarray(Math.max(0, end - LASTING_FIXES), end)) : 0;
-        return Math.hypot(shiftM[axis], Math.max(0, disputedM)) / 2;
+        return (shiftM[axis] ** 2 + Math.max(0, disputedM) ** 2) / 4;
       }) as Vec3,
   );
   for (let row = 0; row < rows.timeS.length; row++) {
@@ -80,8 +80,8 @@ export function pull(rows: FullTrajectory, floor: Floor, { share, most }: Pull, 
       after > before ? Math.max(0, rows.timeS[row] - seen[before]) / (seen[after] - seen[before]) : 0;
     const between = (all: Vec3[]): Vec3 => addScaled(scale(all[before], 1 - along), all[after], along);
     if (share > 0) moveRow(rows, row, between(shiftsM));
-    between(doubtsM).forEach((doubtM, axis) => {
-      rows.sigmaNedM[3 * row + axis] = Math.sqrt(rows.sigmaNedM[3 * row + axis] ** 2 + doubtM ** 2);
+    between(doubtsM2).forEach((doubtM2, axis) => {
+      rows.sigmaNedM[3 * row + axis] = Math.sqrt(rows.sigmaNedM[3 * row + axis] ** 2 + doubtM2);
     });
   }
 }
