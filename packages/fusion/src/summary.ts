@@ -15,6 +15,9 @@ import { typicalSigma } from "./survey/fix-errors.ts";
 
 const MOST_REJECTED = 0.2;
 
+/** Of a frame that the direction of travel gave, and that no constraint refined. */
+const TRAVEL_SIGMA_RAD = 3 * DEG;
+
 type Findings = Omit<
   FusionSummary,
   | "format"
@@ -44,6 +47,7 @@ export function findingsOf(prepared: Prepared, solution: Solution): Findings {
     ...["gnss", "zupt", "nhc"].map((name) => [name, new Tally()] as const),
     ...pass.tallies,
   ]);
+  const mountSigmasRad = constants.mount.sigma.map((sigma) => sigma || (origin.mount === "estimated" ? TRAVEL_SIGMA_RAD : 0));
   const armSigma = origin.leverArm === "assumed" ? PRIOR_SIGMA.leverArm : constants.leverArm.sigma;
   return {
     start: steps.timeS[0],
@@ -63,7 +67,7 @@ export function findingsOf(prepared: Prepared, solution: Solution): Findings {
     ...clockOf(prepared, solution),
     origin,
     sigma: {
-      mountDeg: scale([0, ...constants.mount.sigma], 1 / DEG),
+      mountDeg: scale([0, ...mountSigmasRad], 1 / DEG),
       leverArm: [0, 1, 2].map((axis) =>
         norm(vec3At(vehicleFromBody, axis).map((share, k) => share * armSigma[k])),
       ),
