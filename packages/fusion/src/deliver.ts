@@ -11,13 +11,12 @@ import type { Prepared } from "./prepare.ts";
 import { joinRows, pickRows, rowsFrom, indicesWhere } from "./series.ts";
 import { ANY_ANGLE_RAD, evenTimes, PAUSE_S, spansOf } from "./trajectory.ts";
 
-const UNCHECKED: Pick<Outcome, "pull" | "widening" | "floorWidening" | "trust"> = {
+const UNCHECKED: Pick<Outcome, "pull" | "widening" | "gapWidening" | "floorWidening" | "trust"> = {
   widening: [1, 1],
+  gapWidening: 2,
   floorWidening: [1, 1],
   trust: { own: [1, 1], floor: [1, 1] },
 };
-/** Errors in gaps have heavy tails, which a check may miss. With this many outages, their variance is taken twice. */
-const FEW_OUTAGES = 4;
 const FLOOR_RATE_HZ = 5;
 /** Between legs, the floor bridges no gap of the fixes longer than this many of their intervals, or seconds. */
 const LONGEST_GAP = { intervals: 2.5, seconds: 5 };
@@ -33,6 +32,7 @@ export function deliver(
   const {
     pull: pulled,
     widening,
+    gapWidening,
     floorWidening,
     trust,
   } = check?.[forwardOnly ? "forward" : "smoothed"] ?? UNCHECKED;
@@ -48,7 +48,7 @@ export function deliver(
   steps.sigmaEulerRad = steps.sigmaEulerRad.map((sigma) => Math.min(ANY_ANGLE_RAD, widening[0] * sigma));
   if (!aided) return fromHeading(steps);
   blend(steps, floor, trust, !forwardOnly);
-  widenGaps(steps, floor, Math.sqrt(1 + FEW_OUTAGES / Math.max(2, check?.outages ?? 0)), !forwardOnly);
+  widenGaps(steps, floor, gapWidening, !forwardOnly);
   const spans = spansOf(steps.timeS);
   const between = spans.slice(1).flatMap(([toS], k) => coveredTimes(floor, spans[k][1], toS));
   return fromHeading(between.length > 0 ? joinRows(steps, floorAt(Float64Array.from(between))) : steps);

@@ -47,7 +47,9 @@ export function findingsOf(prepared: Prepared, solution: Solution): Findings {
     ...["gnss", "zupt", "nhc"].map((name) => [name, new Tally()] as const),
     ...pass.tallies,
   ]);
-  const mountSigmasRad = constants.mount.sigma.map((sigma) => sigma || (origin.mount === "estimated" ? TRAVEL_SIGMA_RAD : 0));
+  const mountSigmasRad = constants.mount.sigma.map(
+    (sigma) => sigma || (origin.mount === "estimated" ? TRAVEL_SIGMA_RAD : 0),
+  );
   const armSigma = origin.leverArm === "assumed" ? PRIOR_SIGMA.leverArm : constants.leverArm.sigma;
   return {
     start: steps.timeS[0],

@@ -1,6 +1,7 @@
 /** Withholds some stretches of the fixes, and compares the errors there with the σ, and with what the fixes alone give. */
-import { lowerBound, median, offsetNed, quantile, rms } from "@plumbline/geodesy";
+import { lowerBound, median } from "@plumbline/geodesy";
 import { fixSource, learningSpacingS } from "../aids/gnss/fix-source.ts";
+import { bestBy } from "../choose/trial.ts";
 import type { FullTrajectory, Trajectory } from "../drive.ts";
 import { blend, widen } from "../floor/blend.ts";
 import type { Trust, Widening } from "../floor/blend.ts";
@@ -11,19 +12,18 @@ import type { Pull } from "../floor/pull.ts";
 import { Pass } from "../pass/pass.ts";
 import { Recorder } from "../pass/recorder.ts";
 import type { Prepared } from "../prepare.ts";
-import { pick, positionAt } from "../series.ts";
+import { pick } from "../series.ts";
 import { spaced } from "../survey/fix-errors.ts";
-import type { Fixes } from "../survey/fix-errors.ts";
 import { resample } from "../trajectory.ts";
 import { widenNearSurprises } from "./local.ts";
+import { growthOf, missesOf, needed, neededInGaps, scoreOf } from "./misses.ts";
+import type { Misses } from "./misses.ts";
 import { windowsToCut } from "./windows.ts";
 
-/** Nine in ten of the larger of two normal errors lie within this many σ. */
-const NINE_IN_TEN = 1.95;
-/** A few outages cannot show that errors grow far more slowly than their σ. */
-const LEAST_GROWTH = 0.5;
 /** An IMU that the floor beat is doubted by this factor more than it was beaten, so that the result keeps to the floor. */
 const OUTDONE = 2;
+/** Ordinary fixes' own errors blur the IMU's. So other trusts are tried on enough outages, and taken for a clear gain. */
+const RETRUST = { factors: [1 / 3, 3], fewestOutages: 5, gain: 1.08 };
 const LEAST_ERROR_M = 0.1;
 /** The largest of some twenty horizontal errors, in the σ of each axis. */
 const LARGEST_NOISE = 2.6;
@@ -37,6 +37,7 @@ export interface Outcome {
   widening: Widening;
   /** How the rows are drawn towards the fixes, if they are. */
   pull?: Pull;
+  gapWidening: number;
   floorWidening: Widening;
   trust: Trust;
   /** The RMS of each outage's largest horizontal error: of the result, and of the floor. */
@@ -110,9 +111,11 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
   if (runs.length === 0) return undefined;
   const modeOf = (mode: Mode): { ofImu: () => Misses[]; ofFloor: Misses[] } => ({
     ofImu: () =>
-      runs.flatMap((run) => missesOf(fixes, run, (timeS) => resample(run[mode], timeS) as FullTrajectory)),
+      runs.flatMap((run) =>
+        missesOf(fixes, run.withheld, (timeS) => resample(run[mode], timeS) as FullTrajectory),
+      ),
     ofFloor: runs.flatMap((run) =>
-      missesOf(fixes, run, (timeS) => run.floor.rows(timeS, mode === "smoothed")),
+      missesOf(fixes, run.withheld, (timeS) => run.floor.rows(timeS, mode === "smoothed")),
     ),
   });
   const modes = { forward: modeOf("forward"), smoothed: modeOf("smoothed") };
@@ -139,16 +142,28 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
       alone.map(({ largestM }, k) => largestM / Math.max(LEAST_ERROR_M, ofFloor[k].largestM)),
     );
     if (usualRatio > 1 && scoreOf(alone) > scoreOf(ofFloor)) own[0] *= OUTDONE * usualRatio;
-    const trust = { own, floor: growthOf(ofFloor) };
-    for (const run of runs) {
-      widen(run[mode], widening);
-      blend(run[mode], run.floor, trust, mode === "smoothed");
-    }
-    const blended = ofImu();
+    for (const run of runs) widen(run[mode], widening);
+    const blendedBy = (factor: number): { trust: Trust; blended: Misses[] } => {
+      const trust: Trust = { own: [factor * own[0], own[1]], floor: growthOf(ofFloor) };
+      const blended = runs.flatMap((run) => {
+        const rows = structuredClone(run[mode]);
+        blend(rows, run.floor, trust, mode === "smoothed");
+        return missesOf(fixes, run.withheld, (timeS) => resample(rows, timeS) as FullTrajectory);
+      });
+      return { trust, blended };
+    };
+    const plain = blendedBy(1);
+    const others =
+      fixes.precise || alone.length < RETRUST.fewestOutages ? [] : RETRUST.factors.map(blendedBy);
+    const { trust, blended } = bestBy(
+      [plain, ...others],
+      (one) => -scoreOf(one.blended) * (one === plain ? 1 : RETRUST.gain),
+    );
     const inSigmas = blended.flatMap(({ horizontal }) => horizontal.flat());
     return {
       pull: pulled,
       widening,
+      gapWidening: neededInGaps(blended),
       floorWidening: needed(ofFloor),
       trust,
       score: scoreOf(blended),
@@ -164,65 +179,4 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
     smoothed: outcome("smoothed"),
     forward: outcome("forward"),
   };
-}
-
-/** Of one outage. */
-interface Misses {
-  largestM: number;
-  /** In σ: north and east of each fix, and down. */
-  horizontal: number[][];
-  vertical: number[];
-  /** Sums over the fixes, horizontal and vertical: of the squared errors, and of how the variances grew. */
-  squaresM2: number[];
-  grownM2: number[];
-}
-
-function missesOf(
-  fixes: Fixes,
-  { withheld }: Run,
-  rowsAt: (timeS: Float64Array) => FullTrajectory,
-): Misses[] {
-  return withheld.map((cut) => {
-    const rows = rowsAt(pick(fixes.timeS, cut));
-    const errorsM = cut.map((fix, i) => offsetNed(positionAt(fixes, fix), positionAt(rows, i)));
-    const inSigmas = errorsM.map((errorM, i) =>
-      errorM.map((error, axis) => {
-        // A fix is allowed the σ that it claims, or else the noise that it shows.
-        const ownM =
-          fixes.sigmaNedM[3 * cut[i] + axis] * Math.max(fixes.whiteShare[axis], Number(fixes.claimsSigma));
-        return Math.abs(error) / Math.hypot(rows.sigmaNedM[3 * i + axis], ownM);
-      }),
-    );
-    const variances = [0, 1, 2].map((axis) => cut.map((_, i) => rows.sigmaNedM[3 * i + axis] ** 2));
-    const pooled = ([north, east, down]: number[]): number[] => [north + east, down];
-    return {
-      squaresM2: pooled([0, 1, 2].map((axis) => sum(errorsM.map((errorM) => errorM[axis] ** 2)))),
-      grownM2: pooled(variances.map((all) => sum(all) - all.length * Math.min(...all))),
-      largestM: Math.max(0, ...errorsM.map(([north, east]) => Math.hypot(north, east))),
-      horizontal: inSigmas.map((ratios) => ratios.slice(0, 2)),
-      vertical: inSigmas.map((ratios) => ratios[2]),
-    };
-  });
-}
-
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-
-const growthOf = (misses: Misses[]): Widening =>
-  [0, 1].map((k) =>
-    Math.max(
-      LEAST_GROWTH,
-      Math.sqrt(
-        sum(misses.map(({ squaresM2 }) => squaresM2[k])) /
-          (1e-9 + sum(misses.map(({ grownM2 }) => grownM2[k]))),
-      ),
-    ),
-  ) as Widening;
-
-const scoreOf = (misses: Misses[]): number => rms(misses.map(({ largestM }) => largestM));
-
-/** The factors for a σ that nine errors in ten would keep to as normal ones do. A few wild fixes must not decide. */
-function needed(misses: Misses[]): Widening {
-  const horizontal = misses.flatMap(({ horizontal }) => horizontal.map((ratios) => Math.max(...ratios)));
-  const vertical = misses.flatMap(({ vertical }) => vertical);
-  return [Math.max(1, quantile(horizontal, 0.9) / NINE_IN_TEN), Math.max(1, quantile(vertical, 0.9) / 1.645)];
 }

@@ -6,6 +6,7 @@ import { rowsWithin, spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
 import type { Floor } from "./floor.ts";
 
 const SHORTEST_GAP_S = 3;
+const EVENED_S = 60;
 /** Where the IMU's variance is below this share of the floor's, the floor would change nothing. */
 const LEAST_SHARE = 0.03;
 /** Both share the errors at the gap's edges, so they are not wholly independent. */
@@ -52,16 +53,17 @@ function gapsOf(rows: FullTrajectory, { timeS, fixes }: Floor, smooth: boolean):
   return gaps;
 }
 
-/** Makes the position's σ grow this many times as much in each gap. */
+/** Makes the position's σ grow this many times as much in each gap. Deep in a long one, the luck has evened out. */
 export function widenGaps(rows: FullTrajectory, floor: Floor, factor: number, smooth: boolean): void {
-  const { sigmaNedM } = rows;
+  const { timeS, sigmaNedM } = rows;
   for (const { first, end, closed } of gapsOf(rows, floor, smooth))
     for (let axis = 0; axis < 3; axis++) {
       const [from, to] = [first, closed ? end - 1 : first].map((row) => sigmaNedM[3 * row + axis] ** 2);
-      for (let row = first + 1; row < end; row++) {
+      for (let row = first + 1, most = 0; row < end; row++) {
         const variance = sigmaNedM[3 * row + axis] ** 2;
         const grown = Math.max(0, variance - from - ((to - from) * (row - first)) / (end - 1 - first));
-        sigmaNedM[3 * row + axis] = Math.sqrt(variance + (factor ** 2 - 1) * grown);
+        if (timeS[row] < timeS[first] + EVENED_S) most = Math.max(most, grown);
+        sigmaNedM[3 * row + axis] = Math.sqrt(variance + (factor ** 2 - 1) * Math.min(most, grown));
       }
     }
 }

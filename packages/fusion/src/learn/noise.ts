@@ -8,7 +8,7 @@ import type { Survey } from "../survey/survey.ts";
 import type { Noise } from "../tuning.ts";
 
 /** A bias is first taken to wander as much as the white noise at rest over this time. */
-const BIAS_TIME_S = 30;
+const BIAS_TIME_S = { accel: 30, gyro: 100 };
 /** So much of the vibration is first taken to come out as noise. */
 const ALIASED_SHARE = 0.3;
 const FIRST_STRAY = 0.04;
@@ -48,8 +48,8 @@ export function firstNoise(survey: Survey): Noise {
     fixWander: [Math.sqrt((2 * Math.max(0.1, 1 - fixWhite[0] ** 2)) / FIRST_SLOW_ERROR_S)],
     levels: {},
     walks: {
-      accelBias: median(resting.slice(0, 3)) / BIAS_TIME_S,
-      gyroBias: median(resting.slice(3)) / BIAS_TIME_S,
+      accelBias: median(resting.slice(0, 3)) / BIAS_TIME_S.accel,
+      gyroBias: median(resting.slice(3)) / BIAS_TIME_S.gyro,
     },
   };
 }
