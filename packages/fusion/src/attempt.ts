@@ -25,6 +25,8 @@ import { endingAt } from "./source.ts";
 
 const PREPARATION_SHARE = 0.4;
 
+const HOPEFUL_WIDENING = 1.5;
+const RESTLESS = 10;
 /** Factors between two scores. */
 const MARGIN = { tie: 1.1, clear: 1.5 };
 
@@ -103,6 +105,8 @@ function attempt(
       prepare(recording, options, calibration, () => {}, []),
       1 / MARGIN.tie,
     );
+  const loose = restless(best);
+  if (loose) challenge(loose, MARGIN.clear);
   const free = !options.aids && unsteered(best);
   if (free) challenge(free, MARGIN.clear);
   const { prepared, solution, check } = best;
@@ -110,6 +114,19 @@ function attempt(
   solution.steps = deliver(prepared, solution.steps, new Floor(fixes, model), check, judged, options);
   const left = informationOf(solution, check);
   return { ...best, judged, left, whole: ofWholeErrors(left, calibration) };
+}
+
+/** The biases may move more than they did in the minutes that their walks were learnt on. A poor check tries that. */
+function restless({ prepared, check }: Checked): Prepared | undefined {
+  if (
+    !check ||
+    (check.forward.widening[0] < HOPEFUL_WIDENING && check.smoothed.score < check.smoothed.withoutImu)
+  )
+    return undefined;
+  const { noise } = prepared.tuning;
+  const { accelBias, gyroBias } = noise.walks;
+  const walks = { ...noise.walks, accelBias: RESTLESS * accelBias, gyroBias: RESTLESS * gyroBias };
+  return { ...prepared, tuning: { ...prepared.tuning, noise: { ...noise, walks } } };
 }
 
 /**

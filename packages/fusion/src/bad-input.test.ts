@@ -184,3 +184,12 @@ test("a slow logger's vibration is measured between its samples", () => {
   const [force, rate] = vibrationOf(bins, new Uint8Array(bins.count), 0.1);
   expect([force.usual, rate.usual]).toEqual([expect.closeTo(4 / 6), 0]);
 });
+
+test("a gyro that warms up while parked is followed", () => {
+  const warming = gyro.xyz.map((rate, i) => rate + 0.006 * (1 - Math.exp(-timeS[Math.floor(i / 3)] / 80)));
+  const outages = [[120, 150]];
+  const warm = fused(drive, { outages }, withImu(recording, { gyro: { ...gyro, xyz: warming } }));
+  expect(warm.verdict).toBe("good");
+  expect(warm.outageScore).toBeLessThan(1.5);
+  expect(warm.errors.within3Sigma).toBeGreaterThan(0.95);
+});

@@ -18,6 +18,7 @@ import { settle } from "./learn/settle.ts";
 import type { Setup } from "./pass/pass.ts";
 import { leftPrior, wholePrior } from "./sensor/prior.ts";
 import { BIN_S, meanOf } from "./survey/bins.ts";
+import { gyroDrift } from "./survey/drift.ts";
 import { legsOf } from "./survey/legs.ts";
 import { surveyLogs } from "./survey/survey.ts";
 import { FAULTY } from "./survey/variants.ts";
@@ -76,6 +77,7 @@ export function prepare(
     grade,
   );
   const walks = { ...tuning.noise.walks };
+  walks.gyroBias = Math.max(walks.gyroBias, gyroDrift(read.survey));
   for (const name of ["accelBias", "gyroBias"])
     walks[name] = Math.max(
       walks[name],

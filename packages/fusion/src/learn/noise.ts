@@ -8,7 +8,7 @@ import type { Survey } from "../survey/survey.ts";
 import type { Noise } from "../tuning.ts";
 
 /** A bias is first taken to wander as much as the white noise at rest over this time. */
-const BIAS_TIME_S = { accel: 30, gyro: 100 };
+const BIAS_TIME_S = { accel: 30, gyro: 60 };
 /** So much of the vibration is first taken to come out as noise. */
 const ALIASED_SHARE = 0.3;
 const FIRST_STRAY = 0.04;
