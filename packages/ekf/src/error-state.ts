@@ -41,7 +41,7 @@ export class ErrorState {
   }
 
   variance(state: number): number {
-    return this.kernels.run.stateVariance(state);
+    return this.kernels.run.stateVariance.call(null, state);
   }
 
   addVariance(state: number, variance: number): void {
@@ -76,7 +76,7 @@ export class ErrorState {
       out[at++] = place.size;
       for (let i = 0, count = rows * place.size; i < count; i++) out[at++] = block[i];
     }
-    this.kernels.run.gatherRows(rows, at);
+    this.kernels.run.gatherRows.call(null, rows, at);
   }
 
   /** Hands them a row for each of these states, to be weighed or probed. */

@@ -7,6 +7,7 @@ import { Kernels } from "./kernels.ts";
 import { isExtra } from "./layout.ts";
 import type { Layout } from "./layout.ts";
 import { Smoother } from "./smoother.ts";
+import { blockValues } from "./state.ts";
 import type { NavState } from "./state.ts";
 import { Strapdown } from "./strapdown.ts";
 import type { ImuSamples } from "./strapdown.ts";
@@ -73,7 +74,7 @@ export class Filter {
     state.sensor = this.strapdown.memory.sensor;
     this.smoother = smoothed ? new Smoother(this.errors) : undefined;
     const blocks = layout.blocks.filter(({ name }) => isExtra(name));
-    for (const { name } of blocks) state.extra[name] ??= Array.from({ length: layout.sizes[name] }, () => 0);
+    for (const { name } of blocks) state.extra[name] ??= blockValues(new Float64Array(layout.sizes[name]));
     for (const { name, process, integrates } of blocks) {
       const rates = integrates ? state.extra[integrates] : undefined;
       const extra = { first: layout.offsets[name]!, values: state.extra[name]!, rates };
@@ -97,7 +98,7 @@ export class Filter {
     while (strapdown.timeS < timeS) {
       const startS = strapdown.timeS;
       strapdown.step(this.state, Math.min(timeS, startS + stepS));
-      kernels.run.propagate(smoother?.weighsChannels ? 1 : 0);
+      kernels.run.propagate.call(null, smoother?.weighsChannels ? 1 : 0);
       this.moveExtras(strapdown.timeS - startS);
     }
   }
@@ -152,7 +153,7 @@ export class Filter {
     const { memory } = this.strapdown;
     memory.write(state);
     const outcome =
-      OUTCOMES[this.kernels.run.measure(rows, slot, aid.gateSigma ?? Infinity, aid.rejectSigma ?? Infinity)];
+      OUTCOMES[this.kernels.run.measure.call(null, rows, slot, aid.gateSigma ?? Infinity, aid.rejectSigma ?? Infinity)];
     if (outcome !== "rejected") {
       memory.read(state);
       this.correctExtras();

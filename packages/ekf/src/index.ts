@@ -8,6 +8,7 @@ export * from "./layout.ts";
 export * from "./point.ts";
 export * from "./sensor-model.ts";
 export * from "./smoother.ts";
+export { blockValues } from "./state.ts";
 export type { NavState } from "./state.ts";
 export * from "./strapdown.ts";
 export * from "./transition.ts";

@@ -58,6 +58,7 @@ const MODULE = new WebAssembly.Module(Buffer.from(WASM_BASE64, "base64"));
 export class Kernels {
   /** The smoother's ends of the two calls that the loops make. */
   listener?: { takePage(used: number): void; answer(id: number): void };
+  /** Hot code goes through `call`, since V8 compiles a plain call for one instance and starts over at the next. */
   readonly run = new WebAssembly.Instance(MODULE, {
     tape: { takePage: (used: number) => this.listener!.takePage(used) },
     smoother: { answer: (id: number) => this.listener!.answer(id) },

@@ -55,7 +55,7 @@ export class Point {
       if (mount && axis < 2) inputs[10 + axis] = mount[axis];
     }
     this.memory.write(filter.state);
-    filter.errors.kernels.run.lookAtPoint(variances);
+    filter.errors.kernels.run.lookAtPoint.call(null, variances);
     return this.pose;
   }
 }

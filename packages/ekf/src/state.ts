@@ -13,6 +13,13 @@ export interface NavState {
   extra: Partial<Record<string, number[]>>;
 }
 
+/** A copy for `extra`. V8 keeps whole numbers in another kind of array, and compiles a step anew for each kind that it meets. */
+export function blockValues(values: Iterable<number>): number[] {
+  const copy = [NaN];
+  copy.splice(0, 1, ...values);
+  return copy;
+}
+
 /** The kernels' copy of a state, but for its extra blocks. */
 export class StateMemory {
   readonly sensor: Float64Array;

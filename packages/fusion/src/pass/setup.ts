@@ -1,5 +1,5 @@
 /** The states of a pass, with their priors and first values. */
-import { byBlock, Layout, SENSOR_PARAMETER_COUNT, sensorBlocks } from "@plumbline/ekf";
+import { blockValues, byBlock, Layout, SENSOR_PARAMETER_COUNT, sensorBlocks } from "@plumbline/ekf";
 import type { Block, NavState } from "@plumbline/ekf";
 import { DEG, vec3At } from "@plumbline/geodesy";
 import { stateSigmas } from "../sensor/states.ts";
@@ -56,7 +56,7 @@ export function firstState({ fixes, gyroBias }: Survey, { constants }: Tuning, s
   const sensor = new Float64Array(SENSOR_PARAMETER_COUNT);
   sensor.set(gyroBias, GYRO_BIAS);
   const extra = byBlock<number[]>();
-  for (const [name, { value }] of Object.entries(constants)) extra[name] = [...value];
+  for (const [name, { value }] of Object.entries(constants)) extra[name] = blockValues(value);
   return {
     position: positionAt(fixes, start.fix),
     velNedMps: start.velNedMps,
