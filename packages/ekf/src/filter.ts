@@ -153,7 +153,15 @@ export class Filter {
     const { memory } = this.strapdown;
     memory.write(state);
     const outcome =
-      OUTCOMES[this.kernels.run.measure.call(null, rows, slot, aid.gateSigma ?? Infinity, aid.rejectSigma ?? Infinity)];
+      OUTCOMES[
+        this.kernels.run.measure.call(
+          null,
+          rows,
+          slot,
+          aid.gateSigma ?? Infinity,
+          aid.rejectSigma ?? Infinity,
+        )
+      ];
     if (outcome !== "rejected") {
       memory.read(state);
       this.correctExtras();

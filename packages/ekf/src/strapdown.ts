@@ -54,7 +54,8 @@ export class Strapdown {
     const { first, timeS: startS } = this;
     const endS = Math.min(untilS, this.reachS);
     this.memory.write(state);
-    this.next = first + this.kernels.run.mechanize.call(null, this.next - first, this.end - first, startS, endS);
+    this.next =
+      first + this.kernels.run.mechanize.call(null, this.next - first, this.end - first, startS, endS);
     this.memory.read(state);
     this.timeS = this.endS[0];
   }

@@ -33,7 +33,7 @@ export function aidGrowth(folder: string) {
 }
 
 export function outputGrowth() {
-  const results = { 1: writing(180), 10: writing(1800) };
+  const results = writing();
   const rows = Object.keys(results[1]).map((way) => [
     `Writing three minutes as ${way} (the memory that it holds)`,
     ({ times }) => results[times][way],

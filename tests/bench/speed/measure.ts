@@ -64,7 +64,7 @@ function bundleOf(name: "warm" | "writing") {
   return join(BUNDLES, `${name}.mjs`);
 }
 
-export const writing = (seconds: number) => JSON.parse(node(["--expose-gc", bundleOf("writing"), `${seconds}`]).stdout);
+export const writing = () => JSON.parse(node(["--expose-gc", bundleOf("writing")]).stdout);
 
 /** One kind of work of warm.ts, on these files. */
 export function warm(kind: string, paths: string[]) {
