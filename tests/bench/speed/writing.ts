@@ -32,7 +32,8 @@ function cpuSeconds(work: () => void) {
 }
 
 function write(way: string, { source, at }, onChunk = () => {}) {
-  for (const chunk of writeTrajectory(source, WAYS[way], way === EVENTS ? { at } : {})) if (chunk.length > 0) onChunk();
+  for (const chunk of writeTrajectory(source, WAYS[way], way === EVENTS ? { at } : {}))
+    if (chunk.length > 0) onChunk();
 }
 
 function peakMb(way: string, one) {
@@ -51,11 +52,18 @@ for (const way of Object.keys(WAYS)) {
   const rounds = Array.from({ length: 5 }, () =>
     FLIGHTS.map((one) => {
       const repeats = 10 / one.times;
-      return cpuSeconds(() => { for (let i = 0; i < repeats; i++) write(way, one); }) / repeats;
+      return (
+        cpuSeconds(() => {
+          for (let i = 0; i < repeats; i++) write(way, one);
+        }) / repeats
+      );
     }),
   );
   FLIGHTS.forEach((one, k) => {
-    results[one.times][way] = { seconds: Math.min(...rounds.map((round) => round[k])), peakMb: peakMb(way, one) };
+    results[one.times][way] = {
+      seconds: Math.min(...rounds.map((round) => round[k])),
+      peakMb: peakMb(way, one),
+    };
   });
 }
 console.log(JSON.stringify(results));
