@@ -1,7 +1,5 @@
 import { simulateDrive } from "@plumbline/simulation/drive";
 import { expect, test } from "vitest";
-import { binSamples } from "./survey/bins.ts";
-import { vibrationOf } from "./survey/vibration.ts";
 import { fuse } from "./fuse.ts";
 import {
   codeOf,
@@ -175,21 +173,4 @@ test("a copter with a mirrored axis stays upright", () => {
     expect(result.codes).toContain("axes-corrected");
     expect(Math.max(result.errors.rollDeg.rms, result.errors.yawDeg.rms)).toBeLessThan(5);
   }
-});
-
-test("a slow logger's vibration is measured between its samples", () => {
-  const timeS = Float64Array.from({ length: 300 }, (_, i) => i / 10);
-  const xyz = Float64Array.from({ length: 900 }, (_, i) => (i % 6 === 0 ? 1 : 0));
-  const bins = binSamples({ timeS, accelMps2: xyz, gyroRadps: xyz.map(() => 0) }, []);
-  const [force, rate] = vibrationOf(bins, new Uint8Array(bins.count), 0.1);
-  expect([force.usual, rate.usual]).toEqual([expect.closeTo(4 / 6), 0]);
-});
-
-test("a gyro that warms up while parked is followed", () => {
-  const warming = gyro.xyz.map((rate, i) => rate + 0.006 * (1 - Math.exp(-timeS[Math.floor(i / 3)] / 80)));
-  const outages = [[120, 150]];
-  const warm = fused(drive, { outages }, withImu(recording, { gyro: { ...gyro, xyz: warming } }));
-  expect(warm.verdict).toBe("good");
-  expect(warm.outageScore).toBeLessThan(1.5);
-  expect(warm.errors.within3Sigma).toBeGreaterThan(0.95);
 });

@@ -4,7 +4,7 @@ import type { Vec3 } from "@plumbline/geodesy";
 import type { GnssSeries } from "@plumbline/logs/recording";
 import { indicesWhere, positionAt, typicalStep } from "../series.ts";
 import { rowsWithin } from "../trajectory.ts";
-import { falseStart, findJumps } from "./jumps.ts";
+import { falseStart, findJumps, withoutFalseStops } from "./jumps.ts";
 import type { FixJump } from "./jumps.ts";
 import { recentNoise, shareOfSigma } from "./roughness.ts";
 
@@ -45,7 +45,7 @@ export interface Fixes extends GnssSeries {
 export function studyFixes(gnss: GnssSeries): Fixes {
   const { timeS } = gnss;
   const intervalS = typicalStep(timeS);
-  const vel = givenVelocity(gnss.velNedMps);
+  const vel = withoutFalseStops(timeS, givenVelocity(gnss.velNedMps));
   const [sigmaNedM, [typicalSigmaM]] = filledSigmas(gnss.sigmaNedM, timeS.length, PLAIN_SIGMA_NED_M);
   const [sigmaVelNedMps, [typicalSigmaMps]] = filledSigmas(
     gnss.sigmaVelNedMps,

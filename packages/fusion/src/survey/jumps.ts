@@ -5,6 +5,7 @@ import type { GnssSeries } from "@plumbline/logs/recording";
 export const LEAST_JUMP_M = 20;
 /** How long fixes must stay where they jumped to before they are believed. */
 export const JUMP_PATIENCE_S = 45;
+const LEAST_JUMP_MPS = 4;
 const MOST_ACCEL_MPS2 = 10;
 
 /** A step from one fix to the next that no motion explains. */
@@ -40,4 +41,21 @@ export function falseStart(
   const beforeS = timeS[first.fix] - timeS[0];
   const afterS = timeS[second?.fix ?? timeS.length - 1] - timeS[first.fix];
   return beforeS < JUMP_PATIENCE_S && afterS > Math.max(beforeS, JUMP_PATIENCE_S) ? first : undefined;
+}
+
+/** Some loggers write zeros until they have a velocity. No vehicle stops or starts as abruptly as those suggest. */
+export function withoutFalseStops(timeS: Float64Array, velNedMps: Float64Array | null): Float64Array | null {
+  if (!velNedMps) return null;
+  const speed = (fix: number): number => Math.abs(velNedMps[3 * fix]) + Math.abs(velNedMps[3 * fix + 1]);
+  const abrupt = (zero: number, other: number): boolean =>
+    speed(other) > LEAST_JUMP_MPS + MOST_ACCEL_MPS2 * Math.abs(timeS[other] - timeS[zero]);
+  let kept = velNedMps;
+  for (let first = 0, end = 1; first < timeS.length; first = end++) {
+    if (speed(first) !== 0) continue;
+    while (speed(end) === 0) end++;
+    if (!abrupt(first, first - 1) && !abrupt(end - 1, end)) continue;
+    if (kept === velNedMps) kept = velNedMps.slice();
+    kept.fill(NaN, 3 * first, 3 * end);
+  }
+  return kept;
 }
