@@ -3,11 +3,13 @@ import { corrected } from "@plumbline/ekf";
 import type { Filter, ImuSamples, Moment } from "@plumbline/ekf";
 import { addScaled, scale, STANDARD_GRAVITY, subtract, vec3At } from "@plumbline/geodesy";
 import type { Vec3 } from "@plumbline/geodesy";
+import type { Platform } from "../platforms/platform.ts";
 import { binAt, meanOf } from "../survey/bins.ts";
 import type { Bins } from "../survey/bins.ts";
+import type { Survey } from "../survey/survey.ts";
 import { TIME_TOLERANCE_S } from "../trajectory.ts";
+import type { Tuning } from "../tuning.ts";
 import { History } from "./history.ts";
-import type { Setup } from "./pass.ts";
 
 /** How long an error of second order in the attitude lasts. */
 const NEGLECTED_S = 2;
@@ -27,7 +29,7 @@ export class Sensing {
 
   constructor(
     private readonly filter: Filter,
-    { survey, tuning, platform }: Setup,
+    { survey, tuning, platform }: { survey: Survey; tuning: Tuning; platform: Platform },
   ) {
     this.samples = survey.samples;
     this.bins = survey.bins;
