@@ -137,7 +137,10 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
     const alone = ofImu();
     const widening = needed(alone);
     // Wild fixes swell the IMU's errors in a few outages, while the floor's few large ones are its own.
-    const own = [0, 1].map((k) => median(alone.map((one) => growthOf([one])[k])) / widening[k]) as Widening;
+    // Between precise fixes σ is nearly all growth, which the widening has judged already.
+    const own = [0, 1].map((k) =>
+      fixes.precise ? 1 : median(alone.map((one) => growthOf([one])[k])) / widening[k],
+    ) as Widening;
     const usualRatio = median(
       alone.map(({ largestM }, k) => largestM / Math.max(LEAST_ERROR_M, ofFloor[k].largestM)),
     );
