@@ -31,8 +31,15 @@ export async function bundleLocalCommands(shared) {
 
 /** One triad of a table as a bare logger writes it, which takes other code to read. */
 function inCounts(path, column, countsPerUnit) {
-  const rows = readFileSync(path, "utf8").trim().split("\n").slice(1).map((line) => line.split(","));
-  const lineOf = (row) => [row[0], ...row.slice(column, column + 3).map((value) => Math.round(value * countsPerUnit) + 2 ** 15)];
+  const rows = readFileSync(path, "utf8")
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((line) => line.split(","));
+  const lineOf = (row) => [
+    row[0],
+    ...row.slice(column, column + 3).map((value) => Math.round(value * countsPerUnit) + 2 ** 15),
+  ];
   writeFileSync(`${path}.${column}`, rows.map((row) => `${lineOf(row).join(" ")}\n`).join(""));
   return `${path}.${column}`;
 }
@@ -45,7 +52,17 @@ export function rehearse() {
     run("dist/cli.js", "simulate", "calibration", "--routine", "by-hand", "--out", folder);
     run("dist/rehearsal.js", "calibrate", imu);
     run("dist/rehearsal.js", "inspect", imu);
-    run("dist/cli.js", "simulate", "calibration", "--routine", "by-hand", "--tremor-deg", "0.05", "--out", folder);
+    run(
+      "dist/cli.js",
+      "simulate",
+      "calibration",
+      "--routine",
+      "by-hand",
+      "--tremor-deg",
+      "0.05",
+      "--out",
+      folder,
+    );
     run("dist/rehearsal.js", "calibrate", inCounts(imu, 1, 400), "--gyro-file", inCounts(imu, 4, 4000));
     run("dist/cli.js", "simulate", "drive", "--seconds", "120", "--out", folder);
     run("dist/rehearsal.js", "fuse", imu, gnss, "--out", out);

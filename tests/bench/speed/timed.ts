@@ -10,4 +10,3 @@ export async function timed(work: () => unknown, repeats: number) {
   }
   return median(seconds);
 }
-

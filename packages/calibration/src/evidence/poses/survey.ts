@@ -207,7 +207,9 @@ function lacksGravity({ fileUnit }: Triad, readings: Vec3[], { accel }: Blocks):
     return true;
   if (fileUnit !== "counts") return false;
   const stride = 3 * Math.floor(accel.mean.length / 3000) + 1;
-  const sizes = Array.from({ length: accel.mean.length / stride }, (_, i) => Math.abs(accel.mean[i * stride]));
+  const sizes = Array.from({ length: accel.mean.length / stride }, (_, i) =>
+    Math.abs(accel.mean[i * stride]),
+  );
   return largest < quantile(sizes, 0.95) / 3;
 }
 
