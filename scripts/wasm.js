@@ -5,11 +5,15 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 
 /** Each with its own flags. */
 const PACKAGES = { "packages/ekf": [], "packages/logs": [], "packages/calibration": ["--importMemory"] };
+/** Other packages import it, so a change to it must compile them again. */
+const SHARED = "packages/ekf/assembly/list.ts";
 const FLAGS = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--use", "abort="];
 
 export async function compileKernels(compilerVersion) {
   for (const [folder, own] of Object.entries(PACKAGES)) {
-    const hash = createHash("sha256").update(compilerVersion + FLAGS.join());
+    const hash = createHash("sha256")
+      .update(compilerVersion + FLAGS.join())
+      .update(readFileSync(SHARED));
     for (const name of readdirSync(`${folder}/assembly`).sort())
       hash.update(readFileSync(`${folder}/assembly/${name}`));
     const target = `${folder}/src/generated/wasm.ts`;

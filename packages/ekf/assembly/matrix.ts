@@ -1,21 +1,8 @@
 // AssemblyScript. Matrices of f64 are stored row by row, and passed as the address of their first element.
 // A `width` is a multiple of four, and rows are padded with zeros to reach it.
+import { add, at, get, put } from "./list";
 
-export function at(first: usize, index: i32): usize {
-  return first + ((index as usize) << 3);
-}
-
-export function get(first: usize, index: i32): f64 {
-  return load<f64>(at(first, index));
-}
-
-export function put(first: usize, index: i32, value: f64): void {
-  store<f64>(at(first, index), value);
-}
-
-export function add(first: usize, index: i32, value: f64): void {
-  put(first, index, get(first, index) + value);
-}
+export { add, at, get, put };
 
 /** Of a list of i32. */
 export function whole(first: usize, index: i32): i32 {

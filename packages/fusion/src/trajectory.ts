@@ -139,3 +139,6 @@ export function evenRows(steps: Trajectory): Trajectory {
     )!,
   );
 }
+
+export const isWithin = (windows: readonly number[][], timeS: number): boolean =>
+  windows.some(([fromS, toS]) => timeS >= fromS && timeS <= toS);

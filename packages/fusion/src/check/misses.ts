@@ -68,17 +68,20 @@ export const growthOf = (misses: Misses[]): Widening =>
 
 export const scoreOf = (misses: Misses[]): number => rms(misses.map(({ largestM }) => largestM));
 
+const largerHorizontal = (misses: Misses[]): number[] =>
+  misses.flatMap(({ horizontal }) => horizontal.map((both) => Math.max(...both)));
+
 /** The factors for a σ that nine errors in ten would keep to as normal ones do. A few wild fixes must not decide. */
 export function needed(misses: Misses[]): Widening {
-  const horizontal = misses.flatMap(({ horizontal }) => horizontal.map((ratios) => Math.max(...ratios)));
+  const horizontal = largerHorizontal(misses);
   const vertical = misses.flatMap(({ vertical }) => vertical);
   return [Math.max(1, quantile(horizontal, 0.9) / NINE_IN_TEN), Math.max(1, quantile(vertical, 0.9) / 1.645)];
 }
 
 /** The factor for what σ gains in a gap. Errors there have heavy tails, which many outages show and a few may miss. */
 export function neededInGaps(misses: Misses[]): number {
-  const ratios = misses.flatMap(({ horizontal }) => horizontal.map((both) => Math.max(...both)));
-  const shown = Math.min(PRIOR_GAPS.factor, quantile(ratios, TAIL.share) / TAIL.sigmas) || 1;
+  const shown =
+    Math.min(PRIOR_GAPS.factor, quantile(largerHorizontal(misses), TAIL.share) / TAIL.sigmas) || 1;
   const squares = misses.length * shown ** 2 + PRIOR_GAPS.outages * PRIOR_GAPS.factor ** 2;
   return Math.max(1, Math.sqrt(squares / (misses.length + PRIOR_GAPS.outages)));
 }

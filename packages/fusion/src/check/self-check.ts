@@ -146,8 +146,9 @@ export function selfCheck(prepared: Prepared, model: FloorModel, solved?: Trajec
     );
     if (usualRatio > 1 && scoreOf(alone) > scoreOf(ofFloor)) own[0] *= OUTDONE * usualRatio;
     for (const run of runs) widen(run[mode], widening);
+    const floorGrowth = growthOf(ofFloor);
     const blendedBy = (factor: number): { trust: Trust; blended: Misses[] } => {
-      const trust: Trust = { own: [factor * own[0], own[1]], floor: growthOf(ofFloor) };
+      const trust: Trust = { own: [factor * own[0], own[1]], floor: floorGrowth };
       const blended = runs.flatMap((run) => {
         const rows = structuredClone(run[mode]);
         blend(rows, run.floor, trust, mode === "smoothed");

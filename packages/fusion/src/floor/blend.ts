@@ -4,8 +4,8 @@ import type { FullTrajectory } from "../drive.ts";
 import { moveRow, positionAt } from "../series.ts";
 import { rowsWithin, spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
 import type { Floor } from "./floor.ts";
+import { shortestGapS } from "./model.ts";
 
-const SHORTEST_GAP_S = 3;
 const EVENED_S = 60;
 /** Where the IMU's variance is below this share of the floor's, the floor would change nothing. */
 const LEAST_SHARE = 0.03;
@@ -37,7 +37,7 @@ interface Gap {
 }
 
 function gapsOf(rows: FullTrajectory, { timeS, fixes }: Floor, smooth: boolean): Gap[] {
-  const shortestS = Math.max(SHORTEST_GAP_S, 2.5 * fixes.intervalS);
+  const shortestS = shortestGapS(fixes);
   const spans = spansOf(rows.timeS);
   const gaps: Gap[] = [];
   for (let k = 0; k < timeS.length; k++) {

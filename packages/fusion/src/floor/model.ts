@@ -33,6 +33,9 @@ const SCALES = [
 type Models = [AxisModel, AxisModel];
 export type FloorModel = Record<"forward" | "smoothed", Models>;
 
+/** Fixes that lie further apart have a gap between them. */
+export const shortestGapS = ({ intervalS }: Fixes): number => Math.max(3, 2.5 * intervalS);
+
 export function axesOf(fixes: Fixes, taken: number[]): AxisFixes[] {
   const { sigmaNedM, velNedMps, sigmaVelNedMps, whiteShare, velocityWhiteShare, velocityLagS, roundingM } =
     fixes;
@@ -109,8 +112,7 @@ interface Probe {
 function probesOf(fixes: Fixes, onlyMoving: boolean): Probe[] {
   const taken = spaced(fixes, SPACING_S);
   const timeS = pick(fixes.timeS, taken);
-  const longestStepS = Math.max(3, 2.5 * fixes.intervalS);
-  const gapsS = timeS.map((time, k) => time - timeS[k - 1]).filter((stepS) => stepS > longestStepS);
+  const gapsS = timeS.map((time, k) => time - timeS[k - 1]).filter((stepS) => stepS > shortestGapS(fixes));
   const lengthS = clamp(median(gapsS) || PROBES.usualS, PROBES.shortestS, PROBES.longestS);
   const { edgeFixes } = PROBES;
   const cuts: number[][] = [];

@@ -5,7 +5,7 @@ import type { FullTrajectory, Trajectory } from "../drive.ts";
 import { moveRow, pick, positionAt } from "../series.ts";
 import { spaced } from "../survey/fix-errors.ts";
 import type { Fixes } from "../survey/fix-errors.ts";
-import { resample, spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
+import { isWithin, resample, spansOf, TIME_TOLERANCE_S } from "../trajectory.ts";
 import type { Floor } from "./floor.ts";
 
 const RATIOS = { forward: [0.25, 0.45], smoothed: [0.4, 0.8], helpless: [0.8, 1.1] };
@@ -24,9 +24,7 @@ export interface Pull {
 /** The median distance from the fixes, in their σ. Lever arms and the receiver's latency may take a metre. */
 export function strayOf(fixes: Fixes, rows: Trajectory): number {
   const spans = spansOf(rows.timeS);
-  const taken = spaced(fixes, 5).filter((fix) =>
-    spans.some(([fromS, toS]) => fixes.timeS[fix] >= fromS && fixes.timeS[fix] <= toS),
-  );
+  const taken = spaced(fixes, 5).filter((fix) => isWithin(spans, fixes.timeS[fix]));
   const ours = resample(rows, pick(fixes.timeS, taken));
   const strays = taken.map((fix, i) => {
     const [north, east] = offsetNed(positionAt(fixes, fix), positionAt(ours, i));
@@ -56,7 +54,7 @@ export const pullOf = (forwardRatio: number, smoothedRatio: number, stray: numbe
 /** Moves the rows towards the floor, and through a gap by what its edges leave of that. σ allows for either to be right. */
 export function pull(rows: FullTrajectory, floor: Floor, { share, most }: Pull, smooth: boolean): void {
   const spans = spansOf(rows.timeS);
-  const seen = floor.timeS.filter((timeS) => spans.some(([from, to]) => timeS >= from && timeS <= to));
+  const seen = floor.timeS.filter((timeS) => isWithin(spans, timeS));
   if (seen.length === 0) return;
   const [ours, theirs] = [resample(rows, seen), floor.rows(seen, smooth)];
   const offsetsM = Array.from(seen, (_, k) => offsetNed(positionAt(ours, k), positionAt(theirs, k)));

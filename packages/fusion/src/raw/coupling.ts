@@ -9,6 +9,7 @@ import { fixSource } from "../aids/gnss/fix-source.ts";
 import type { FixSource } from "../aids/gnss/fix-source.ts";
 import type { Prepared } from "../prepare.ts";
 import { indicesWhere } from "../series.ts";
+import { isWithin } from "../trajectory.ts";
 import { requireFixes, solveFixes } from "./fixes.ts";
 import { learnRangeNoise } from "./range-noise.ts";
 import { rangeSource } from "./range-source.ts";
@@ -33,9 +34,6 @@ const NO_SINGLE_RANGES: Warning = {
   message:
     "--max-satellites keeps single ranges, which only tight coupling on raw measurements can use. The outages have no GNSS.",
 };
-
-const isWithin = (outages: Outages, timeS: number): boolean =>
-  outages.some(([fromS, toS]) => timeS >= fromS && timeS <= toS);
 
 const looseSource = ({ survey, tuning }: Prepared): FixSource => fixSource(survey.fixes, tuning.noise);
 

@@ -1,9 +1,10 @@
 /** A gyro that warms up may drift a hundred times as fast as its noise suggests. Its standstills show that directly. */
 import { lowerBound, median } from "@plumbline/geodesy";
-import { BIN_S, meanOf } from "./bins.ts";
+import { BIN_S } from "./bins.ts";
+import { WINDOW_BINS } from "./steadiness.ts";
+import { medianRate } from "./stillness.ts";
 import type { Survey } from "./survey.ts";
 
-const SECOND_BINS = 10;
 const BLOCK_SECONDS = 5;
 const APART_S = { least: 15, wanted: 60 };
 /** The Earth's rate reads differently as the heading changes. */
@@ -14,12 +15,10 @@ export function gyroDrift({ bins, stillness: { parked, calm, densities } }: Surv
   const [timeS, rates]: [number[], number[][]] = [[], []];
   for (let bin = 0, run = 0; bin < bins.count; bin++) {
     run = parked[bin] && calm[bin] ? run + 1 : 0;
-    if (run < BLOCK_SECONDS * SECOND_BINS) continue;
-    const means = Array.from({ length: BLOCK_SECONDS }, (_, k) =>
-      meanOf(bins.rate, bin - (k + 1) * SECOND_BINS, bin - k * SECOND_BINS),
-    );
+    if (run < BLOCK_SECONDS * WINDOW_BINS) continue;
+    const lastBins = Array.from({ length: BLOCK_SECONDS }, (_, k) => bin - 1 - k * WINDOW_BINS);
     timeS.push(bin * BIN_S);
-    rates.push([0, 1, 2].map((axis) => median(means.map((mean) => mean[axis]))));
+    rates.push(medianRate(bins, lastBins));
     run = 0;
   }
   const walks = timeS.flatMap((fromS, k) => {

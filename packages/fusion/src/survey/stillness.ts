@@ -89,7 +89,7 @@ function quietestBins(swayRad: Float64Array): number[] {
   return indicesWhere(swayRad.length, (i) => swayRad[i] <= limit);
 }
 
-function medianRate({ rate }: Bins, lastBins: number[]): Vec3 {
+export function medianRate({ rate }: Bins, lastBins: number[]): Vec3 {
   const means = lastBins.map((i) => meanOf(rate, i - WINDOW_BINS + 1, i + 1));
   return [0, 1, 2].map((axis) => median(means.map((mean) => mean[axis]))) as Vec3;
 }
